@@ -51,7 +51,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"lsb-cbf = {NAME}.cli.main:main",
-            *(f"{node} = {NAME}.nodes.{node}:main" for node in NODES),
+            *(f"{node} = {NAME}.nodes.entry:{node}" for node in NODES),
         ]
     },
 )

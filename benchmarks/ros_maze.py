@@ -39,7 +39,7 @@ class Maze(Node):
         self.launch = subprocess.Popen([*_LAUNCH, "autostart:=false", "rviz:=false"], stderr=subprocess.DEVNULL)
 
     def nodes(self) -> dict[str, psutil.Process]:
-        return {node.cmdline()[2].rpartition(".")[2]: node for node in psutil.Process(self.launch.pid).children()}
+        return {node.cmdline()[3]: node for node in psutil.Process(self.launch.pid).children()}
 
     def wait(self, seconds: float, condition: Callable[[], object] = lambda: False) -> bool:
         """Spin until the condition holds, for at most that long."""

@@ -73,5 +73,14 @@ def test_an_entry_is_keyed_by_the_sources_that_its_kernel_can_reach(monkeypatch,
     assert (digest(sweep) != before) == matters
 
 
+def test_cached_kernels_load_without_linear_algebra():
+    """A kernel that calls an array method such as `sum` brings in SciPy, which adds a fifth to the start-up."""
+    script = (
+        "import sys; from lsb_cbf_controller.warm_up import warm_up; warm_up(); print('scipy.linalg' in sys.modules)"
+    )
+    python(script)
+    assert python(script).stdout == "False\n"
+
+
 def test_nothing_compiles_once_a_navigator_is_made():
     assert python(A_HARD_TRIP).stdout.strip() == "True set()"

@@ -15,7 +15,7 @@ import pytest
 import typer
 from nodes.network import Network
 from nodes.probe import Probe
-from nodes.processes import LSB_CBF
+from nodes.processes import LSB_CBF, NODE
 from rclpy.node import NodeNameNonExistentError
 
 import lsb_cbf_controller as api
@@ -123,7 +123,7 @@ def test_it_lists_every_topic_service_and_action_of_the_running_nodes(tmp_path):
         probe = Probe(network)
         # With no /clock the controller is never ready, so the simulator keeps the topics that its first goal needs.
         network.launch("navigation", robot="cross", model=shipped.model_files()[0], use_sim_time=True)
-        simulator = [sys.executable, "-m", "lsb_cbf_controller.nodes.simulator", "--ros-args"]
+        simulator = [*NODE, "simulator", "--ros-args"]
         network.start([*simulator, *(word for setting in settings for word in ("-p", setting))])
         network.until(lambda: probe.statuses and len(wiring(probe)) >= len(listed))
         assert wiring(probe) == listed

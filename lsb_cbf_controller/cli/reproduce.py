@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import numpy as np
 import typer
 
 from lsb_cbf_controller.cli.evaluate import shipped_model
@@ -116,6 +115,8 @@ def _result(name: str, maze: World, seconds: float | None, show: Callable[[str, 
 
 def _timed(navigator: Navigator, maze: World, start: Pose, goal: Goal) -> tuple[Run, Array]:
     """A run, and its ticks in milliseconds of CPU time, which a busy machine does not stretch."""
+    import numpy as np
+
     from lsb_cbf_controller.sim.run import simulate
 
     clock: list[float] = []

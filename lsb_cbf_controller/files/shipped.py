@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lsb_cbf_controller.errors import InputError, LsbCbfError
-from lsb_cbf_controller.geometry.pose import Goal, Pose
+
+if TYPE_CHECKING:
+    from lsb_cbf_controller.geometry.pose import Goal, Pose
 
 _PACKAGE = "lsb_cbf_controller"
 _MAZE = Path("config", "worlds", "maze.yaml")
 _HEADING = -math.pi / 4
-_TRIP = Pose(0.5, 4.7, _HEADING), Goal(4.7, 0.5, _HEADING)
-_TRIANGLE_TRIP = Pose(0.5, 4.6, _HEADING), Goal(4.7, 0.4, _HEADING)
+_TRIP = (0.5, 4.7, _HEADING), (4.7, 0.5, _HEADING)
+_TRIANGLE_TRIP = (0.5, 4.6, _HEADING), (4.7, 0.4, _HEADING)
 
 
 def share_dir() -> Path:
@@ -46,4 +49,12 @@ def model_files() -> list[Path]:
 
 def maze_trip(robot_name: str) -> tuple[Pose, Goal]:
     """The paper's start and goal in the maze, for a robot's name or file."""
+    from lsb_cbf_controller.geometry.pose import Goal, Pose
+
+    start, goal = maze_trip_numbers(robot_name)
+    return Pose(*start), Goal(*goal)
+
+
+def maze_trip_numbers(robot_name: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The same for a launcher, which would otherwise load NumPy before it could start a node."""
     return _TRIANGLE_TRIP if Path(robot_name).stem.lower() == "triangle" else _TRIP

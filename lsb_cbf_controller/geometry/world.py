@@ -13,7 +13,6 @@ from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.grid import FREE, Grid
 from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE, simple_ring
-from lsb_cbf_controller.geometry.tree import build_tree
 
 MAX_EDGES = 4_000_000
 
@@ -72,6 +71,9 @@ class World:
     @cached_property
     def tree(self) -> Array:
         """The spatial index that the kernels read."""
+        # Imported here, so that the clearance server and the viewer start without Numba.
+        from lsb_cbf_controller.geometry.tree import build_tree
+
         edges = np.column_stack([self.edges, np.zeros(len(self.edges))])
         return build_tree(np.vstack([edges, self.circles[:, [0, 1, 0, 1, 2]]]))
 

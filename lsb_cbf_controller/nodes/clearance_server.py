@@ -6,7 +6,6 @@ from array import array
 
 import numpy as np
 from lsb_cbf_msgs.srv import GetClearance
-from rclpy.node import Node
 
 from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.errors import InputError
@@ -25,7 +24,7 @@ PARAMETERS = (
 )
 
 
-class ClearanceServer(Node):
+class ClearanceServer(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("clearance_server")
         settings = declare(self, PARAMETERS)
@@ -52,7 +51,3 @@ class ClearanceServer(Node):
 
 def main() -> None:
     process.run(ClearanceServer)
-
-
-if __name__ == "__main__":
-    main()

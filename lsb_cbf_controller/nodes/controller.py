@@ -16,7 +16,7 @@ from lsb_cbf_controller.geometry.pose import TICK, Tolerance
 from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
-from lsb_cbf_controller.nodes import process, wiring
+from lsb_cbf_controller.nodes import process, real_time, wiring
 from lsb_cbf_controller.nodes.actions import GoalServers
 from lsb_cbf_controller.nodes.commands import CommandOutput
 from lsb_cbf_controller.nodes.display import Display
@@ -28,7 +28,6 @@ from lsb_cbf_controller.nodes.maps import MapSource
 from lsb_cbf_controller.nodes.messages import header_message
 from lsb_cbf_controller.nodes.parameters import Parameter, declare
 from lsb_cbf_controller.nodes.pilot import Observation, Pilot
-from lsb_cbf_controller.nodes.priority import favour_this_thread
 from lsb_cbf_controller.nodes.reports import Reports, status_message
 from lsb_cbf_controller.nodes.ticker import Tick, Ticker
 from lsb_cbf_controller.status import Step
@@ -82,8 +81,10 @@ class ControllerNode(process.ProcessNode):
         self._held_fault, self._held_until = "", -math.inf
         self._closing = False
         self._ticker = Ticker(self, self._tick)
-        if not favour_this_thread():
+        if not real_time.favour_this_thread():
             self.get_logger().info("running without real-time priority; `ulimit -r 1` or more would allow it")
+        if not real_time.lock_memory():
+            self.get_logger().info("running without locked memory; `ulimit -l unlimited` would allow it")
 
     def on_error(self, error: Exception) -> None:
         self._hold(f"an internal error: {error!r}")
@@ -180,7 +181,3 @@ def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | N
 
 def main() -> None:
     process.run(ControllerNode)
-
-
-if __name__ == "__main__":
-    main()

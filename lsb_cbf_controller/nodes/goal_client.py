@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 import rclpy
 from lsb_cbf_msgs.action import Navigate
 from rclpy.action import ActionClient
-from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from lsb_cbf_controller.errors import LsbCbfError
 from lsb_cbf_controller.geometry.pose import Goal
 from lsb_cbf_controller.nodes.messages import goal_message
+from lsb_cbf_controller.nodes.process import ProcessNode
 from lsb_cbf_controller.nodes.signals import StopRequest
 
 _PATIENCE = 10.0
@@ -34,7 +34,7 @@ def send_goals(
         rclpy.shutdown()
 
 
-class _GoalClient(Node):
+class _GoalClient(ProcessNode):
     def __init__(self, namespace: str, on_progress: Callable[[str], None]) -> None:
         super().__init__("goto", namespace=namespace)
         self._client = ActionClient(self, Navigate, "navigate")

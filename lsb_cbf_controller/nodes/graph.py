@@ -29,7 +29,6 @@ _log = logging.getLogger(__name__)
 _SWITCH = ("true", "false")
 _TOPICS = ("odom", "scan", "cmd_vel")
 _ROS_NAME = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 Value = bool | int | str
 Given = Mapping[str, str]
@@ -51,7 +50,7 @@ class NodeSpec:
     package: str = PACKAGE
     options: tuple[str, ...] = ()
     ros_options: tuple[str, ...] = ()
-    environment: Mapping[str, str] = field(default_factory=lambda: _ONE_THREAD)
+    environment: Mapping[str, str] = field(default_factory=dict)
 
     def arguments(self) -> list[str]:
         # JSON is YAML, so a file's name reaches the node as text, whatever it looks like.
@@ -86,13 +85,13 @@ class Graph(NamedTuple):
 def _maze_sim(given: Given) -> list[NodeSpec]:
     robot = _robot(given)
     scene = {"robot": robot, "map": str(shipped.maze_file())}
-    start, goal = shipped.maze_trip(robot)
-    trip = {"start": _pose_text(start), "goal": _pose_text(goal) if given["autostart"] == "true" else ""}
+    start, goal = (",".join(map(str, pose)) for pose in shipped.maze_trip_numbers(robot))
+    trip = {"start": start, "goal": goal if given["autostart"] == "true" else ""}
     models = {file.stem: str(file) for file in shipped.model_files()}
     model = _file(given, "model") if given["model"] else models.get(f"maze_{given['robot'].lower()}", "")
     simulator = NodeSpec("simulator", {"robot": robot, "world": scene["map"], **trip})
     # Whatever domain this runs in, the simulation stays off the network, where a real robot may be.
-    environment = {**_ONE_THREAD, "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+    environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
     nodes = [*_stack(given, scene, model, {}), simulator]
     return [replace(node, ros_options=_params_file(given), environment=environment) for node in nodes]
 
@@ -163,10 +162,6 @@ def ros_name(argument: str, name: str) -> str:
     if not _ROS_NAME.fullmatch(name):
         raise InputError(f"{argument}: {name!r} is not a ROS name; use letters, digits, _ and /, with no digit first")
     return name
-
-
-def _pose_text(pose: tuple[float | None, ...]) -> str:
-    return ",".join(str(part) for part in pose if part is not None)
 
 
 _SHARED = (

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import logging
-import signal
 import sys
 import traceback
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from lsb_cbf_controller.errors import LsbCbfError
 from lsb_cbf_controller.nodes.graph import BAD_INPUT
+from lsb_cbf_controller.nodes.real_time import never_wait_for_the_console, uninterrupted
 from lsb_cbf_controller.nodes.signals import StopRequest
 
 _SIGNAL_POLL = 0.2
@@ -27,7 +27,13 @@ stop_request = StopRequest()
 
 
 class ProcessNode(Node):
-    """A node that has a say in what an error or a signal does to its process."""
+    """The one node of a process. It has a say in what an error or a signal does to that process."""
+
+    def __init__(self, name: str, namespace: str | None = None) -> None:
+        # Fast DDS announces itself before it listens. If it is interrupted in between, it loses the replies, and
+        # learns of the running nodes only from their next announcements, up to 3 s later.
+        with uninterrupted():
+            super().__init__(name, namespace=namespace)
 
     def on_error(self, error: Exception) -> None:
         """A callback raised. The process carries on."""
@@ -37,9 +43,8 @@ class ProcessNode(Node):
         return True
 
 
-def run(make_node: Callable[[], Node]) -> None:
+def run(make_node: Callable[[], ProcessNode]) -> None:
     """Spin one node until a stop signal. Bad input ends the process with one line."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing moves yet, and start-up may be compiling
     try:
         # rclpy's own handlers would close the context before a last command could go out.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -52,6 +57,7 @@ def run(make_node: Callable[[], Node]) -> None:
         _refuse(str(error))
     _drop_needless_events(node)
     gc.freeze()  # a full collection over all that was imported takes longer than a tick
+    never_wait_for_the_console()
     _spin(node)
     node.destroy_node()
     rclpy.shutdown()
@@ -74,17 +80,15 @@ def _drop_needless_events(node: Node) -> None:
             node.remove_waitable(entity.event_handlers.pop())
 
 
-def _spin(node: Node) -> None:
+def _spin(node: ProcessNode) -> None:
     stop_request.listen()
-    executor = SingleThreadedExecutor()
+    executor = SingleThreadedExecutor()  # rclpy's EventsExecutor costs half the CPU, but runs timers up to 50 ms late
     executor.add_node(node)
-    has_say = isinstance(node, ProcessNode)
-    while not stop_request.made or (has_say and not node.wind_down()):
+    while not (stop_request.made and node.wind_down()):
         try:
             executor.spin_once(timeout_sec=_SIGNAL_POLL)
         except Exception as error:
-            if has_say:
-                node.on_error(error)
+            node.on_error(error)
             node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5.0)
 
 

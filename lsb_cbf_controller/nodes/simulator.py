@@ -10,7 +10,6 @@ from collections import deque
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs import msg as geometry
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
@@ -45,7 +44,7 @@ PARAMETERS = (
 )
 
 
-class SimulatorNode(Node):
+class SimulatorNode(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         settings = declare(self, PARAMETERS)
@@ -158,7 +157,3 @@ def _pose_numbers(name: str, text: str) -> list[float]:
 
 def main() -> None:
     process.run(SimulatorNode)
-
-
-if __name__ == "__main__":
-    main()

@@ -44,7 +44,7 @@ def run_graph(nodes: Sequence[NodeSpec]) -> int:
 
 
 def command_line(node: NodeSpec) -> list[str]:
-    ours = [sys.executable, "-m", f"{PACKAGE}.nodes.{node.executable}"]
+    ours = [sys.executable, "-m", f"{PACKAGE}.nodes.entry", node.executable]
     return [*(ours if node.package == PACKAGE else [node.executable]), *node.arguments()]
 
 

@@ -132,7 +132,3 @@ class Viewer(process.ProcessNode):
 
 def main() -> None:
     process.run(Viewer)
-
-
-if __name__ == "__main__":
-    main()

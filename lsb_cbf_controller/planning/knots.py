@@ -69,7 +69,7 @@ def remeshed(space: Space, knots: Array, sizes: Array) -> Array:
     for k in range(len(sizes)):
         forward, turn, _ = knot_arc(knots, k)
         pieces[k] = min(max(int(sizes[k] + 0.6), int(_bulk(space, forward, turn) + 0.9), 1), _MOST_PIECES)
-    fresh, count, merged = np.empty((pieces.sum(), knots.shape[1])), 0, False
+    fresh, count, merged = np.empty((sum(pieces), knots.shape[1])), 0, False
     for k in range(len(knots)):
         mergeable = 0 < k < len(sizes) and not merged and not knots[k, PIN] and pieces[k - 1] == pieces[k] == 1
         merged = mergeable and sizes[k - 1] + sizes[k] < 1.2 and _can_skip(space, knots, k)

@@ -146,7 +146,7 @@ def _take_step(space: Space, knots: Array, normal: Array, leashes: Array, stiffn
                 stiffness[k] *= 1 + 3 * ratio
         if excess <= 1:
             break
-    if math.isfinite(step.sum()):
+    if math.isfinite(sum(step)):
         for k in range(len(normal)):
             knots[k // 3, k % 3] += step[k] / max(excess, 1.0)
 

@@ -7,6 +7,7 @@ import sys
 import psutil
 
 LSB_CBF = [sys.executable, "-c", "from lsb_cbf_controller.cli.main import main; main()"]
+NODE = [sys.executable, "-m", "lsb_cbf_controller.nodes.entry"]
 PATIENCE = 180
 """Wall seconds after which a wait fails. It allows for a cold cache on a loaded machine."""
 
@@ -27,7 +28,7 @@ class Process:
 
     def nodes(self):
         """A launch's nodes, by executable."""
-        return {node.cmdline()[2].rpartition(".")[2]: node for node in psutil.Process(self.popen.pid).children()}
+        return {node.cmdline()[3]: node for node in psutil.Process(self.popen.pid).children()}
 
     def stop(self):
         self.popen.terminate()

@@ -1,11 +1,11 @@
 import math
-import sys
 
 import numpy as np
 import pytest
 from lsb_cbf_msgs.srv import GetClearance
 from nodes.network import Network
 from nodes.probe import Probe
+from nodes.processes import NODE
 
 from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.files.shipped import share_dir
@@ -16,8 +16,7 @@ MODEL = share_dir() / "models" / "maze_cross.onnx"
 @pytest.fixture(scope="module")
 def ask(tmp_path_factory):
     with Network(tmp_path_factory.mktemp("server")) as network:
-        module = "lsb_cbf_controller.nodes.clearance_server"
-        network.start([sys.executable, "-m", module, "--ros-args", "-p", f"model:={MODEL}"])
+        network.start([*NODE, "clearance_server", "--ros-args", "-p", f"model:={MODEL}"])
         probe = Probe(network)
         yield lambda **request: probe.call(GetClearance, "get_clearance", GetClearance.Request(**request))
 

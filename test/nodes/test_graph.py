@@ -47,10 +47,17 @@ def test_a_bad_launch_argument_is_refused_with_its_fix(given, words):
 
 def test_the_graphs_load_in_a_python_without_the_numerical_libraries():
     script = (
-        "import sys; sys.modules.update(dict.fromkeys(['numba', 'casadi', 'shapely', 'onnxruntime', 'scipy']));"
+        "import sys; sys.modules.update(dict.fromkeys(['numpy', 'casadi', 'shapely', 'onnxruntime']));"
+        "import lsb_cbf_controller.cli.main;"
         "from lsb_cbf_controller.nodes.graph import GRAPHS; print(len(GRAPHS['maze_sim'].nodes({'rviz': 'false'})))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "3\n"
+
+
+@pytest.mark.parametrize("node", ["clearance_server", "viewer"])
+def test_a_node_that_runs_no_kernel_loads_no_compiler(node):
+    script = f"import sys, lsb_cbf_controller.nodes.{node}; print('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"
 
 
 def test_the_parameter_file_shows_the_controllers_defaults():

@@ -3,7 +3,6 @@
 import math
 import signal
 import statistics
-import sys
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import yaml
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist
 from nav_msgs import msg as nav
 from nodes.probe import LATCHED, Probe, planar, stamped_pose
-from nodes.processes import is_running
+from nodes.processes import NODE, is_running
 from shapely import affinity
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -145,7 +144,7 @@ def test_rviz_is_sent_every_shape_and_a_killed_launch_leaves_no_node_behind(netw
 
 
 def test_the_simulator_keeps_its_limits_times_out_takes_a_pose_and_notices_contact(network):
-    command = [sys.executable, "-m", "lsb_cbf_controller.nodes.simulator", "--ros-args", "-p", "robot:=cross"]
+    command = [*NODE, "simulator", "--ros-args", "-p", "robot:=cross"]
     network.start([*command, "-p", f"world:={shipped.maze_file()}", "-p", "start:=0.7,4.7,-1.5708"])
     probe = Onlooker(network)
     wheels = probe.create_publisher(Twist, "cmd_vel", 10)

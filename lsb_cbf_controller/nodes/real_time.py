@@ -1,0 +1,66 @@
+"""What a node asks of the system, so that nothing keeps it waiting: the CPU, its memory, and its terminal."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+_SWITCH_INTERVAL = 0.0005
+"""Seconds for which another thread may keep the interpreter from a tick. Python's default is ten times this."""
+_LOWEST_REAL_TIME = 1
+"""Above every ordinary process, and below a base's own real-time loop."""
+_MCL_CURRENT, _MCL_ONFAULT = 1, 4
+_STDOUT, _STDERR = 1, 2
+
+
+def favour_this_thread() -> bool:
+    """Returns whether it has real-time priority. Threads that start later do not inherit it."""
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    return _is_real_time() or _schedule(_LOWEST_REAL_TIME)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Real-time priority for a moment, where the system allows it."""
+    raised = not _is_real_time() and _schedule(_LOWEST_REAL_TIME)
+    try:
+        yield
+    finally:
+        if raised:
+            _schedule(0)
+
+
+def lock_memory() -> bool:
+    """Keep what has been loaded from being paged out: reading it back would hold up a tick. Returns whether it is.
+
+    Later allocations are left out, so that the limit on locked memory can never fail one.
+    """
+    return sys.platform == "linux" and ctypes.CDLL(None).mlockall(_MCL_CURRENT | _MCL_ONFAULT) == 0
+
+
+def never_wait_for_the_console() -> None:
+    """Drop the lines that a paused terminal, a stalled SSH link or a full pipe cannot take. ROS's log file has them."""
+    for stream in (_STDOUT, _STDERR):
+        with suppress(OSError):
+            if os.isatty(stream) or stat.S_ISFIFO(os.fstat(stream).st_mode):
+                # Opened anew, because the flag would otherwise also reach the shell that shares the stream.
+                own = os.open(f"/proc/self/fd/{stream}", os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
+                os.dup2(own, stream)
+                os.close(own)
+
+
+def _is_real_time() -> bool:
+    return sys.platform == "linux" and os.sched_getparam(0).sched_priority > 0
+
+
+def _schedule(priority: int) -> bool:
+    try:
+        policy = os.SCHED_FIFO if priority else os.SCHED_OTHER
+        os.sched_setscheduler(0, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
+    except (AttributeError, OSError):  # not Linux, or not permitted
+        return False
+    return True
