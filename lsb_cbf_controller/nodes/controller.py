@@ -112,8 +112,6 @@ class ControllerNode(process.ProcessNode):
 
     def _tick(self, tick: Tick) -> None:
         self._ticks, self._elapsed = self._ticks + 1, tick.elapsed
-        if tick.jumped:
-            self._inputs.expire()
         if tick.fault:
             self._hold(tick.fault)
         seen, fault = None, ""
@@ -129,6 +127,9 @@ class ControllerNode(process.ProcessNode):
         self._report(tick, step, seen, fault)
 
     def _observe(self, tick: Tick) -> Observation:
+        self._inputs.receive(tick.now)
+        if tick.jumped:
+            self._inputs.expire()
         if process.stop_request.made:
             raise Fault("the controller is shutting down")
         if tick.elapsed < self._held_until:
@@ -164,7 +165,7 @@ class ControllerNode(process.ProcessNode):
             self._reports.diagnose(self._advice() if tick.elapsed > _DISCOVERY else [])
 
     def _advice(self) -> list[str]:
-        inputs = [wiring.input_advice(self, topic.subscription) for topic in self._inputs.topics]
+        inputs = [wiring.input_advice(self, topic.mailbox.subscription) for topic in self._inputs.topics]
         return [line for line in (*inputs, wiring.command_advice(self, self._commands)) if line]
 
 

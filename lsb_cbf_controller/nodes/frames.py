@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,9 @@ class Link(NamedTuple):
         )
 
 
+_Chain = tuple[Link, ...]
+
+
 class Placement(NamedTuple):
     """A frame seen from above."""
 
@@ -63,9 +67,18 @@ def lookup(links: Mapping[str, Link], target: str, source: str, now: float) -> P
     common = next((frame for frame in up if frame in down), None)
     if common is None:
         raise Fault(f"there is no transform from '{target}' to '{source}' on tf or tf_static")
-    matrix = np.linalg.solve(_chain(links, down[: down.index(common)], now), _chain(links, up[: up.index(common)], now))
-    if abs(matrix[2, 2]) < math.cos(MAX_TILT):
+    placement = _placed(*(_chain(links, frames[: frames.index(common)], now) for frames in (down, up)))
+    if placement is None:
         raise Fault(f"the frame '{source}' is tilted by over {math.degrees(MAX_TILT):g}° against '{target}'")
+    return placement
+
+
+@lru_cache(maxsize=16)
+def _placed(target: _Chain, source: _Chain) -> Placement | None:
+    """None if it is tilted. Most ticks ask about the same transforms as the one before."""
+    matrix = np.linalg.solve(_matrix(target), _matrix(source))
+    if abs(matrix[2, 2]) < math.cos(MAX_TILT):
+        return None
     (xx, _, _, x), (yx, _, _, y) = matrix[:2].tolist()
     return Placement(Pose(x, y, math.atan2(yx, xx)), bool(matrix[2, 2] < 0))
 
@@ -77,13 +90,18 @@ def _ancestry(links: Mapping[str, Link], frame: str) -> list[str]:
     return frames
 
 
-def _chain(links: Mapping[str, Link], frames: list[str], now: float) -> Array:
-    matrix = np.eye(4)
+def _chain(links: Mapping[str, Link], frames: list[str], now: float) -> _Chain:
     for frame in frames:
         link = links[frame]
         if now > link.expires:
             raise Fault(f"the transform from '{link.parent}' to '{frame}' is stale: older than transform_timeout")
         if not (math.isfinite(sum(link.translation)) and 0 < math.hypot(*link.quaternion) < math.inf):
             raise Fault(f"the transform from '{link.parent}' to '{frame}' is not finite, or has a zero quaternion")
+    return tuple(links[frame]._replace(expires=math.inf) for frame in frames)
+
+
+def _matrix(chain: _Chain) -> Array:
+    matrix = np.eye(4)
+    for link in chain:
         matrix = link.matrix() @ matrix
     return matrix

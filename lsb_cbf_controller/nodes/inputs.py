@@ -30,6 +30,13 @@ class Inputs:
         self.pose: Pose | None = None
         """Where the last `observe` found the robot, even if a later input then failed it."""
 
+    def receive(self, now: float) -> None:
+        """Read what has come since the last tick. Odometry is last, so that no scan is from after a leap it lacks."""
+        if self.scans:
+            self.scans.receive(now)
+        self._transforms.receive(now)
+        self.odometry.receive(now)
+
     def observe(self, now: float) -> Observation:
         """Raises a Fault for the first input that is missing, stale or nonsense."""
         self.pose = None

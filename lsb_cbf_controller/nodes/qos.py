@@ -5,8 +5,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 RELIABLE = QoSProfile(depth=10)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """The latest message also reaches those who subscribe later."""
-SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""A best-effort subscription matches both kinds of publisher."""
+SENSOR = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Only the latest message counts. A best-effort subscription matches both kinds of publisher."""
 
 # Many nodes share the two transform topics, so a short queue would let one crowd out another.
 TF = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)

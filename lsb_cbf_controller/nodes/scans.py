@@ -10,7 +10,8 @@ from sensor_msgs.msg import LaserScan
 
 from lsb_cbf_controller.nodes import qos
 from lsb_cbf_controller.nodes.freshness import Freshness
-from lsb_cbf_controller.nodes.messages import frame_name, measured_at, seconds_now
+from lsb_cbf_controller.nodes.mailbox import Mailbox
+from lsb_cbf_controller.nodes.messages import frame_name, measured_at
 from lsb_cbf_controller.nodes.odometry import OdometryInput
 from lsb_cbf_controller.nodes.transforms import Transforms
 from lsb_cbf_controller.sensing.scan import Scan
@@ -20,10 +21,14 @@ class ScanInput:
     """The `scan` topic."""
 
     def __init__(self, node: Node, transforms: Transforms, odometry: OdometryInput, timeout: float) -> None:
-        self._node, self._transforms, self._odometry = node, transforms, odometry
+        self._transforms, self._odometry = transforms, odometry
         self._unread: LaserScan | None = None
-        self.subscription = node.create_subscription(LaserScan, "scan", self._store, qos.SENSOR)
-        self.freshness = Freshness("scan", self.subscription.topic_name, timeout)
+        self.mailbox = Mailbox(node, LaserScan, "scan", qos.SENSOR)
+        self.freshness = Freshness("scan", self.mailbox.subscription.topic_name, timeout)
+
+    def receive(self, now: float) -> None:
+        for message, arrived in self.mailbox.take(now):
+            self._store(message, arrived)
 
     def take(self, now: float) -> Scan | None:
         """The latest scan as seen from the base's pose at `now`, if it has not been taken yet."""
@@ -43,12 +48,12 @@ class ScanInput:
             taken_at=self._odometry.reckoning.motion(self.freshness.measured, now).inverse(),
         )
 
-    def _store(self, message: LaserScan) -> None:
+    def _store(self, message: LaserScan, arrived: float) -> None:
         sweep = message.angle_min + message.angle_increment + message.range_min
         if not (math.isfinite(sweep) and message.angle_increment and message.range_max > message.range_min):
             self.freshness.reject("needs finite angles, an angle_increment, and a range_max above its range_min")
         elif not (np.asarray(message.ranges) > 0).any():
             self.freshness.reject("has no valid range; the lidar may be covered or broken")
         else:
-            now, self._unread = seconds_now(self._node), message
-            self.freshness.accept(measured_at(message.header, now), now)
+            self._unread = message
+            self.freshness.accept(measured_at(message.header, arrived), arrived)

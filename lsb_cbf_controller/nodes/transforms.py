@@ -13,7 +13,8 @@ from lsb_cbf_controller.nodes import qos
 from lsb_cbf_controller.nodes.fault import Fault
 from lsb_cbf_controller.nodes.frames import Link, Placement, lookup
 from lsb_cbf_controller.nodes.latched import LatchedSubscription
-from lsb_cbf_controller.nodes.messages import frame_name, measured_at, seconds_now
+from lsb_cbf_controller.nodes.mailbox import Mailbox
+from lsb_cbf_controller.nodes.messages import frame_name, measured_at
 
 
 class Transforms:
@@ -24,14 +25,20 @@ class Transforms:
     """
 
     def __init__(self, node: Node, timeout: float) -> None:
-        self._node = node
+        self._timeout = timeout
         self._moving: list[dict[str, Link]] = [{}, {}]
         self._static: list[dict[str, Link]] = [{}, {}]
+        self._mailboxes: list[Mailbox] = []
         self._latched: list[LatchedSubscription] = []
         for index, root in enumerate([""] if node.get_namespace() == "/" else ["", "/"]):
-            node.create_subscription(TFMessage, f"{root}tf", partial(self._store, self._moving[index], timeout), qos.TF)
-            store = partial(self._store, self._static[index], math.inf)
+            self._mailboxes.append(Mailbox(node, TFMessage, f"{root}tf", qos.TF))
+            store = partial(_store, self._static[index], math.inf, 0.0)
             self._latched.append(LatchedSubscription(node, TFMessage, f"{root}tf_static", store, qos.TF_STATIC))
+
+    def receive(self, now: float) -> None:
+        for mailbox, links in zip(self._mailboxes, self._moving, strict=False):
+            for message, arrived in mailbox.take(now):
+                _store(links, self._timeout, arrived, message)
 
     def lookup(self, target: str, source: str, now: float) -> Placement:
         """Where the frame `source` is in `target`. Raises a Fault that names what is missing or stale."""
@@ -48,9 +55,9 @@ class Transforms:
         for links in self._moving:
             links.update({frame: link._replace(expires=-math.inf) for frame, link in links.items()})
 
-    def _store(self, links: dict[str, Link], lifetime: float, message: TFMessage) -> None:
-        now = seconds_now(self._node)
-        for stamped in message.transforms:
-            t, q = stamped.transform.translation, stamped.transform.rotation
-            parent, expires = frame_name(stamped.header.frame_id), measured_at(stamped.header, now) + lifetime
-            links[frame_name(stamped.child_frame_id)] = Link(parent, (t.x, t.y, t.z), (q.x, q.y, q.z, q.w), expires)
+
+def _store(links: dict[str, Link], lifetime: float, arrived: float, message: TFMessage) -> None:
+    for stamped in message.transforms:
+        t, q = stamped.transform.translation, stamped.transform.rotation
+        parent, expires = frame_name(stamped.header.frame_id), measured_at(stamped.header, arrived) + lifetime
+        links[frame_name(stamped.child_frame_id)] = Link(parent, (t.x, t.y, t.z), (q.x, q.y, q.z, q.w), expires)
