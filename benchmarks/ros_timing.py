@@ -1,4 +1,4 @@
-"""The nodes on the maze: start-up, idle CPU, memory, and how punctual commands are while a core is kept busy."""
+"""The nodes on the maze: start-up, CPU, memory, and how punctual commands are while a core is kept busy."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ import random
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
+import psutil
 from geometry_msgs.msg import Twist
 
 from benchmarks.report import Options, table
@@ -20,53 +23,71 @@ _ON_TIME = 0.010
 
 
 def measure(options: Options) -> str:
-    # The first start fills the caches, and is left out.
-    starts = [_start_up() for _ in range(2 if options.quick else 6)][1:]
+    return "\n\n".join([_start_up(options), *_running(options)])
+
+
+def _start_up(options: Options) -> str:
+    def launch() -> float:
+        with running_maze(_DOMAIN) as maze:
+            return maze.await_ready()
+
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    launch()  # fills the caches, Python's among them
+    cores, count, rows = os.sched_getaffinity(0), 1 if options.quick else 15, []
+    for allowed in ({min(cores)}, cores):
+        os.sched_setaffinity(0, allowed)
+        seconds = [launch() for _ in range(count)]
+        rows.append((len(allowed), count, f"{np.median(seconds):.1f} s", f"{max(seconds):.1f} s"))
+    return table(("Cores for all the nodes", "Launches", "Launch to ready: median", "Longest"), rows)
+
+
+def _running(options: Options) -> tuple[str, str]:
     with running_maze(_DOMAIN) as maze:
         maze.await_ready()
-        idle = _idle_cpu(maze, 1 if options.quick else 10)
-        lateness, skipped = _lateness(maze, 5 if options.quick else 150)
-        real_time = os.sched_getparam(maze.nodes()["controller"].pid).sched_priority > 0
-        memory = {name: megabytes(node) for name, node in maze.nodes().items()}
-    sent = lateness[:, 0]
-    count = len(sent) + skipped
-    timing = [
-        (f"Launch to ready, median and longest of {len(starts)}", f"{np.median(starts):.1f} s, {max(starts):.1f} s"),
-        (
-            f"Commands sent within {1e3 * _ON_TIME:g} ms of their tick",
-            f"{(sent <= _ON_TIME).sum() / count:.2%} of {count:,}",
-        ),
-        ("From tick to sending: median, p99.9, longest", _spread(sent)),
-        ("From tick to delivery in the client: the same", _spread(lateness[:, 1])),
-        ("The controller has real-time priority", "yes" if real_time else "no"),
-    ]
-    nodes = [
-        (name, f"{memory[name]:.0f} MB", f"{idle[name][0]:.1%}", f"{idle[name][1]:.1%}") for name in sorted(memory)
-    ]
-    header = ("Node", "Resident memory after driving", "Idle CPU, main thread", "Idle CPU, all other threads")
-    return f"{table(('What', 'Measured'), timing)}\n\n{table(header, nodes)}"
+        maze.wait(2)
+        nodes = maze.nodes()
+        with _cpu_shares(nodes) as idle:
+            maze.wait(1 if options.quick else 10)
+        controller, timing = nodes["controller"].pid, []
+        with _cpu_shares(nodes) as driving:
+            if os.sched_getparam(controller).sched_priority:
+                timing.append(("Real-time", *_punctuality(maze, 3 if options.quick else 600)))
+                os.sched_setscheduler(controller, os.SCHED_OTHER | os.SCHED_RESET_ON_FORK, os.sched_param(0))
+            timing.append(("Ordinary", *_punctuality(maze, 3 if options.quick else 150)))
+        loads = [
+            (name, f"{megabytes(node):.0f} MB", *(f"{share:.1%}" for share in (driving[name].sum(), *idle[name])))
+            for name, node in sorted(nodes.items())
+        ]
+    within = f"Sent within {1e3 * _ON_TIME:g} ms"
+    return (
+        table(("Priority", "Commands", within, "Sent: median, p99.9, longest", "Delivered", "Stolen time"), timing),
+        table(("Node", "Resident memory", "CPU, driving", "Idle: main thread", "Idle: other threads"), loads),
+    )
+
+
+@contextmanager
+def _cpu_shares(nodes: dict[str, psutil.Process]) -> Iterator[dict[str, np.ndarray]]:
+    """Filled at the end with each node's share of a core: its main thread's, and that of all the others."""
+
+    def used(node: psutil.Process) -> np.ndarray:
+        main, *others = (thread.user_time + thread.system_time for thread in node.threads())
+        return np.array([main, sum(others)])
+
+    begun, before, shares = time.monotonic(), {name: used(node) for name, node in nodes.items()}, {}
+    yield shares
+    shares.update({name: (used(node) - before[name]) / (time.monotonic() - begun) for name, node in nodes.items()})
+
+
+def _punctuality(maze: Maze, seconds: float) -> tuple[str, ...]:
+    stolen = psutil.cpu_times().steal
+    lateness, skipped = _lateness(maze, seconds)
+    stolen = (psutil.cpu_times().steal - stolen) / (seconds * psutil.cpu_count())
+    count, (sent, delivered) = len(lateness) + skipped, lateness.T
+    return f"{count:,}", f"{(sent <= _ON_TIME).sum() / count:.2%}", _spread(sent), _spread(delivered), f"{stolen:.1%}"
 
 
 def _spread(seconds: np.ndarray) -> str:
     return ", ".join(f"{value:.1f}" for value in 1e3 * np.percentile(seconds, [50, 99.9, 100])) + " ms"
-
-
-def _start_up() -> float:
-    with running_maze(_DOMAIN) as maze:
-        return maze.await_ready()
-
-
-def _idle_cpu(maze: Maze, seconds: float) -> dict[str, np.ndarray]:
-    """Each node's share of a core: its main thread's, and that of all the others."""
-
-    def used() -> dict[str, np.ndarray]:
-        spent = {name: [t.user_time + t.system_time for t in node.threads()] for name, node in maze.nodes().items()}
-        return {name: np.array([threads[0], sum(threads[1:])]) for name, threads in spent.items()}
-
-    maze.wait(2)
-    before = used()
-    maze.wait(seconds)
-    return {name: (after - before[name]) / seconds for name, after in used().items()}
 
 
 def _lateness(maze: Maze, seconds: float) -> tuple[np.ndarray, int]:
@@ -74,7 +95,7 @@ def _lateness(maze: Maze, seconds: float) -> tuple[np.ndarray, int]:
     due: list[float] = []
     infos: list[dict[str, int]] = []
     maze.on_status = lambda status: due.append(status.header.stamp.sec + status.header.stamp.nanosec / 1e9)
-    maze.create_subscription(Twist, "cmd_vel", lambda _, info: infos.append(info), DEEP)
+    listener = maze.create_subscription(Twist, "cmd_vel", lambda _, info: infos.append(info), DEEP)
     rng, end = random.Random(0), time.monotonic() + seconds
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as busy:
         try:
@@ -83,8 +104,9 @@ def _lateness(maze: Maze, seconds: float) -> tuple[np.ndarray, int]:
                 maze.wait(end - time.monotonic(), maze.send(random_goal(rng)).get_result_async().done)
         finally:
             busy.kill()
+            maze.destroy_subscription(listener)
     ticks = np.array(due)
     commands = np.array([[info["source_timestamp"], info["received_timestamp"]] for info in infos]) / 1e9
-    commands = commands[commands[:, 0] < ticks[-1]]
+    commands = commands[(ticks[0] < commands[:, 0]) & (commands[:, 0] < ticks[-1])]
     skipped = int((np.round(np.diff(ticks) / TICK) - 1).sum())
     return commands - ticks[np.searchsorted(ticks, commands[:, 0]) - 1, None], skipped
