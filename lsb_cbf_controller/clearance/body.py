@@ -60,13 +60,16 @@ def corner_contact(body: Array, x: float, y: float, radius: float) -> Contact:
 @kernel
 def _edge_contact(body: Array, ax: float, ay: float, bx: float, by: float, best: Contact) -> Contact:
     """`best`, or the body's contact with an obstacle's edge if that is nearer. The edge is in the body's frame."""
+    ex, ey = bx - ax, by - ay
     for edge in range(FIRST_EDGE, len(body)):
         cx, cy, dx, dy = body[edge, 0], body[edge, 1], body[edge, 2], body[edge, 3]
-        if crosses(ax, ay, bx, by, cx, cy, dx, dy):
+        # How far each end lies to the left of the obstacle's line, times that edge's length.
+        first, second = ex * (cy - ay) - ey * (cx - ax), ex * (dy - ay) - ey * (dx - ax)
+        if first * second < 0 and crosses(ax, ay, bx, by, cx, cy, dx, dy):
             u, v, share = nearest_ends(cx, cy, dx, dy, ax, ay, bx, by)
             if -length(u, v) < best[0]:
                 best = _contact(-length(u, v), cx + share * (dx - cx), cy + share * (dy - cy), -u, -v)
-        elif best[0] > 0:
+        elif best[0] > 0 and first * first < best[0] * best[0] * (ex * ex + ey * ey):
             u, v, _ = foot(cx, cy, ax, ay, bx, by)
             if u * u + v * v < best[0] * best[0]:
                 best = _contact(length(u, v), cx, cy, u, v)
@@ -76,9 +79,15 @@ def _edge_contact(body: Array, ax: float, ay: float, bx: float, by: float, best:
 @kernel
 def nearest(tree: Array, body: Array, pose: Triple, cap: float) -> Contact:
     """Clearance up to `cap`, for a body that is known not to lie wholly inside a polygon."""
+    return nearest_above(tree, body, pose, -math.inf, cap)
+
+
+@kernel
+def nearest_above(tree: Array, body: Array, pose: Triple, need: float, cap: float) -> Contact:
+    """The same, but it settles for the first contact that is below `need`."""
     x, y, cos, sin = pose[0], pose[1], math.cos(pose[2]), math.sin(pose[2])
     best, row = (cap + body[1, 1], 0.0, 0.0, 0.0), 0
-    while row < len(tree):
+    while row < len(tree) and best[0] - body[1, 1] >= need:
         gap = max(best[0], 0.0)
         if not tree[row, JUMP]:
             ax, ay = into(tree[row, 0] - x, tree[row, 1] - y, cos, sin)

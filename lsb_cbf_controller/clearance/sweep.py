@@ -17,7 +17,6 @@ from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.geometry.tree import JUMP, RADIUS
 from lsb_cbf_controller.jit import kernel
 
-CONTACT_COLUMNS = 6
 _LONGEST_TURN = 0.5
 _SHORTEST_TURN = 1e-4
 """Radians. A piece this straight is judged by its bound alone."""
@@ -26,7 +25,7 @@ Segment = tuple[float, float, float, float]
 
 
 @kernel
-def _chord_gap(chord: Segment, edge: Segment, bulge: float, cap: float) -> tuple[float, float, float, float]:
+def chord_gap(chord: Segment, edge: Segment, bulge: float, cap: float) -> tuple[float, float, float, float]:
     """A lower bound on the distance between an edge and the arc over a chord, or `cap` if that is less.
 
     With it come the unit vector from the edge to the chord, and how far along the chord it lands.
@@ -45,28 +44,15 @@ def _chord_gap(chord: Segment, edge: Segment, bulge: float, cap: float) -> tuple
 
 
 @kernel
-def _note(contacts: Array, row: int, gap: float, ux: float, uy: float, px: float, py: float, share: float) -> None:
-    contacts[row, 0], contacts[row, 1], contacts[row, 2] = gap, ux, uy
-    contacts[row, 3], contacts[row, 4], contacts[row, 5] = px, py, share
-
-
-@kernel
-def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, cap: float, contacts: Array) -> float:
-    """A lower bound, up to `cap`, on the clearance along an arc of under half a turn that starts free.
-
-    `contacts` has no rows, or two for each of the body's edges: one for its first corner and one for the edge
-    itself. Each is filled with that feature's own bound, the direction in which it grows, the body's point
-    (both in the body's frame), and the share of the arc at which it holds.
-    """
+def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, cap: float) -> float:
+    """A lower bound, up to `cap`, on the clearance along an arc of under half a turn that starts free."""
     x, y, cos, sin = pose[0], pose[1], math.cos(pose[2]), math.sin(pose[2])
     end_x, end_y, _ = advance((0.0, 0.0, 0.0), forward, turn)
     turn_cos, turn_sin, bulge = math.cos(turn), math.sin(turn), math.tan(abs(turn) / 4) / 2
-    travel, rounding, each = abs(forward) + body[1, 0] * abs(turn), body[1, 1], len(contacts) > 0
-    for feature in range(len(contacts)):
-        contacts[feature, 0] = cap
+    travel, rounding = abs(forward) + body[1, 0] * abs(turn), body[1, 1]
     best, row = cap, 0
-    while row < len(tree) and (each or best > 0):
-        within = (cap if each else best) + rounding + travel
+    while row < len(tree) and best > 0:
+        within = best + rounding + travel
         if tree[row, JUMP]:
             row += int(tree[row, JUMP]) if box_is_beyond(tree, row, body, x, y, cos, sin, within) else 1
             continue
@@ -80,24 +66,16 @@ def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, c
         )
         edge_near = is_edge and not shape_is_beyond(body, ax, ay, bx, by, within)
         for k in range(FIRST_EDGE, len(body) if corner_near or edge_near else 0):
-            cx, cy, feature = body[k, 0], body[k, 1], 2 * (k - FIRST_EDGE)
+            cx, cy = body[k, 0], body[k, 1]
             if edge_near:
-                limit = contacts[feature, 0] if each else best
                 fx, fy = into(cx, cy, turn_cos, -turn_sin)
-                gap, u, v, share = _chord_gap((cx, cy, end_x + fx, end_y + fy), (ax, ay, bx, by), bulge, limit + grown)
-                if gap < limit + grown:
+                gap = chord_gap((cx, cy, end_x + fx, end_y + fy), (ax, ay, bx, by), bulge, best + grown)[0]
+                if gap < best + grown:
                     best = min(best, gap - grown)
-                    if each:
-                        u, v = into(u, v, 1 + share * (turn_cos - 1), share * turn_sin)
-                        _note(contacts, feature, gap - grown, u, v, cx, cy, share)
             if corner_near:
-                limit = contacts[feature + 1, 0] if each else best
-                gap, u, v, share = _chord_gap((ax, ay, ex, ey), (cx, cy, body[k, 2], body[k, 3]), bulge, limit + grown)
-                if gap < limit + grown:
+                gap = chord_gap((ax, ay, ex, ey), (cx, cy, body[k, 2], body[k, 3]), bulge, best + grown)[0]
+                if gap < best + grown:
                     best = min(best, gap - grown)
-                    if each:
-                        px, py = ax + share * (ex - ax), ay + share * (ey - ay)
-                        _note(contacts, feature + 1, gap - grown, -u, -v, px, py, share)
     return best
 
 
@@ -111,7 +89,7 @@ def arc_is_clear(tree: Array, body: Array, pose: Triple, forward: float, turn: f
     while done < 1:
         share = min(share, 1 - done)
         start = advance(pose, forward * done, turn * done)
-        if sweep(tree, body, start, forward * share, turn * share, floor, body[:0]) >= floor:
+        if sweep(tree, body, start, forward * share, turn * share, floor) >= floor:
             done, share = done + share, min(2 * share, longest)
             continue
         share /= 2

@@ -21,7 +21,7 @@ def alarm_levels(space: Space, knots: Array) -> Array:
     for k in range(len(levels)):
         forward, turn, _ = knot_arc(knots, k)
         floor, cap = knots[k, FLOOR], knots[k, FLOOR] + _PLENTY * space.reach
-        clearance = sweep(space.tree, space.body, knot_pose(knots, k), forward, turn, cap, space.body[:0])
+        clearance = sweep(space.tree, space.body, knot_pose(knots, k), forward, turn, cap)
         levels[k] = min(clearance - 1e-6, (floor + clearance) / 2)
     return levels
 
@@ -31,6 +31,6 @@ def first_alarm(tree: Array, body: Array, knots: Array, levels: Array, first: in
     """The first arc in a range that is below its level, or -1."""
     for k in range(first, min(end, len(levels))):
         forward, turn, _ = knot_arc(knots, k)
-        if levels[k] > 0 and sweep(tree, body, knot_pose(knots, k), forward, turn, levels[k], body[:0]) < levels[k]:
+        if levels[k] > 0 and sweep(tree, body, knot_pose(knots, k), forward, turn, levels[k]) < levels[k]:
             return k
     return -1

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import nearest
+from lsb_cbf_controller.clearance.body import nearest_above
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.geometry.planar import Triple, advance
 from lsb_cbf_controller.jit import kernel
@@ -120,7 +120,7 @@ def _try_move(
     nodes, pose, time = frontier.nodes, pose_of(frontier.nodes, node), 1.0 - 2 * side
     floor, need, before = nodes[node, FLOOR], nodes[node, NEED], nodes[node, CLEARANCE]
     end = advance(pose, time * forward, time * turn)
-    clearance = nearest(space.tree, space.body, end, guide.floor + space.roomy)[0]
+    clearance = nearest_above(space.tree, space.body, end, need, guide.floor + space.roomy)[0]
     if clearance < need:
         return _BLOCKED
     cost = nodes[node, COST] + arc_cost(space, forward, turn, min(before, clearance) - floor)

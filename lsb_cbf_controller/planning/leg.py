@@ -23,7 +23,7 @@ _BUDGET = 6e7
 gives the same answer on every machine."""
 _BUDGET_A_LEG = 1e6
 """What each further leg wins back, so that a long list of easy waypoints never runs out."""
-_ATTEMPTS = ((12_000, 0.25), (340_000, 0.0))
+_ATTEMPTS = ((6_000, 0.25), (340_000, 0.0))
 """Nodes and thrift. A small search that minds the cost finds the plain way through most passages. A large, greedy
 one finds the ways that take much shuffling."""
 _REFINEMENT = 10

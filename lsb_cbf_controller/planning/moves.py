@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import nearest
+from lsb_cbf_controller.clearance.body import nearest, nearest_above
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.geometry.planar import Triple, advance, into, length, wrapped
 from lsb_cbf_controller.geometry.pose import TICK, Array
@@ -140,7 +140,7 @@ def _chain_cost(space: Space, pose: Triple, arcs: Array, floor: float, need: flo
             if cost >= most:
                 return np.inf
             end = advance(pose, forward, turn)
-            clearance = nearest(space.tree, space.body, end, need + space.roomy)[0]
+            clearance = nearest_above(space.tree, space.body, end, need, need + space.roomy)[0]
             if clearance < need or not arc_is_clear(space.tree, space.body, pose, forward, turn, need):
                 return np.inf
             cost += arc_cost(space, forward, turn, clearance - floor) - arc_cost(space, forward, turn, np.inf)

@@ -16,7 +16,8 @@ import math
 import numpy as np
 
 from lsb_cbf_controller.clearance.body import FIRST_EDGE
-from lsb_cbf_controller.clearance.sweep import CONTACT_COLUMNS, arc_is_clear, sweep
+from lsb_cbf_controller.clearance.contacts import AWAY, CONTACT_COLUMNS, GAP, POINT, SHARE, find_contacts
+from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.geometry.planar import into, length
 from lsb_cbf_controller.geometry.pose import Array, Twist
 from lsb_cbf_controller.jit import kernel
@@ -103,29 +104,35 @@ def _add_motion(space: Space, knots: Array, seconds: Array, paces: Array, entry:
 @kernel
 def _add_crowding(space: Space, knots: Array, seconds: Array, normal: Array) -> Array:
     """Crowding. Returns the least clearance on either side of each knot."""
-    contacts = np.empty((2 * (len(space.body) - FIRST_EDGE), CONTACT_COLUMNS))
+    contacts = np.zeros((2 * (len(space.body) - FIRST_EDGE), CONTACT_COLUMNS))
     clearances = np.full(len(knots), np.inf)
     for k in range(len(seconds)):
         forward, turn, _ = knot_arc(knots, k)
         floor, least = knots[k, FLOOR], min(_LEAST_ROOM * space.reach, knots[k, FLOOR])
-        clearance = sweep(space.tree, space.body, knot_pose(knots, k), forward, turn, floor + space.roomy, contacts)
+        find_contacts(space.tree, space.body, knot_pose(knots, k), forward, turn, floor + space.roomy, contacts)
+        clearance = min(contacts[:, GAP])
         clearances[k], clearances[k + 1] = min(clearances[k], clearance), clearance
         # The features share one weight, so that an outline with many corners is pushed no harder than a plain one.
         crowd = 0.0
         for feature in range(len(contacts)):
-            crowd += (max(clearance - floor, least) / max(contacts[feature, 0] - floor, least)) ** 2
+            crowd += (max(clearance - floor, least) / max(contacts[feature, GAP] - floor, least)) ** 2
         for feature in range(len(contacts)):
-            room, share = max(contacts[feature, 0] - floor, least), contacts[feature, 5]
+            room, share = max(contacts[feature, GAP] - floor, least), contacts[feature, SHARE]
             if room >= space.roomy * 0.999:
                 continue
-            ux, uy, yaw, rest = contacts[feature, 1], contacts[feature, 2], knots[k, 2] + share * turn, 1 - share
+            ux, uy, yaw, rest = (
+                contacts[feature, AWAY],
+                contacts[feature, AWAY + 1],
+                knots[k, 2] + share * turn,
+                1 - share,
+            )
             x, y = into(ux, uy, math.cos(yaw), -math.sin(yaw))
-            spin = contacts[feature, 3] * uy - contacts[feature, 4] * ux
+            spin = contacts[feature, POINT] * uy - contacts[feature, POINT + 1] * ux
             # The quadratic that has the cost's own slope and curvature.
             log, pinch = math.log(space.roomy / room), (_PINCH * space.reach / room) ** 2
             slope, curvature = (_CROWDING * log + pinch) / room, (_CROWDING * (1 + log) + 3 * pinch) / room**2
             slopes = (rest * x, rest * y, rest * spin, share * x, share * y, share * spin)
-            value = contacts[feature, 0] - floor - room - slope / curvature
+            value = contacts[feature, GAP] - floor - room - slope / curvature
             add_residual(normal, 3 * k, slopes, value, seconds[k] * min(3 / crowd, 1.0) * curvature)
     return clearances
 

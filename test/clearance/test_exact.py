@@ -4,6 +4,8 @@ import shapely
 from scenes import box, oracle, random_footprint, random_world
 
 from lsb_cbf_controller import Footprint, Pose, Twist, World
+from lsb_cbf_controller.clearance.body import nearest, nearest_above
+from lsb_cbf_controller.clearance.contacts import CONTACT_COLUMNS, GAP, find_contacts
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.clearance.points import point_gap, ray
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
@@ -77,6 +79,35 @@ def test_an_arc_is_clear_exactly_when_all_of_it_is(seed):
         assert least >= floor if clear else least < floor + (abs(forward) + footprint.lever * abs(turn)) / 900
         verdicts.add(clear)
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_search_that_settles_early_agrees_on_what_is_blocked_and_on_all_else(seed):
+    rng, world, footprint = scene(seed)
+    poses = list(map(tuple, rng.uniform(0, 5, (300, 3)).tolist()))
+    whole = np.array([nearest(world.tree, footprint.packed, pose, 0.5)[0] for pose in poses])
+    early = np.array([nearest_above(world.tree, footprint.packed, pose, 0.1, 0.5)[0] for pose in poses])
+    assert (np.maximum(early, 0.1) == np.maximum(whole, 0.1)).all()
+    assert (early > whole).any()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_each_corner_and_edge_finds_its_own_nearest_obstacle_whatever_arc_came_before(seed):
+    rng, world, footprint = scene(seed)
+    exact, cap, walls = ExactClearance(world, footprint), 0.6, shapely.multilinestrings(world.edges.reshape(-1, 2, 2))
+    corners = np.vstack([np.column_stack([world.edges[:, :2], np.zeros(len(world.edges))]), world.circles])
+    contacts, met = np.zeros((2 * len(footprint.vertices), CONTACT_COLUMNS)), 0
+    for pose in [pose for pose in map(Pose._make, rng.uniform(0, 5, (30, 3)).tolist()) if exact.at(pose) > 0.1]:
+        twist = Twist(*rng.uniform(-0.04, 0.04, 2).tolist())
+        find_contacts(world.tree, footprint.packed, (*pose,), *twist, cap, contacts)
+        starts = np.array([pose.advance(twist, share).transform(footprint.vertices) for share in np.linspace(0, 1, 20)])
+        edges = shapely.linestrings(np.stack([starts, np.roll(starts, -1, axis=1)], axis=2))
+        by_corner = shapely.distance(shapely.points(starts), walls).min(axis=0)
+        by_edge = (shapely.distance(edges[..., None], shapely.points(corners[:, :2])) - corners[:, 2]).min(axis=(0, 2))
+        truth = np.minimum(np.column_stack([by_corner, by_edge]).ravel() - footprint.radius, cap)
+        assert contacts[:, GAP] == pytest.approx(truth, abs=1e-3)
+        met += (truth < cap).sum()
+    assert met > 2
 
 
 @pytest.mark.parametrize("seed", range(3))
