@@ -33,7 +33,7 @@ def warm_up() -> None:
     known = Surroundings(robot, world, lidar=True)
     known.observe(start, 0.0, Scan(np.full(3, 0.9), math.pi, 0.1, 5.0))
 
-    request = Request(robot, world, world.tree, start, np.zeros((1, 2)), (Goal(1.7, 0.0),), Tolerance())
+    request = Request(robot, world, world.tree[:0], start, np.zeros((1, 2)), (Goal(1.7, 0.0),), Tolerance())
     route = plan(request)
     route_or_refusal(replace(request, goals=(Goal(2.5, 0.0),)), is_first=True, shun_reversing=False)
     first_alarm(known.scanned, robot.footprint.packed, route.knots, route.alarms, 0, 1)

@@ -7,6 +7,7 @@ that a ring starts at. Model files store these names, so the recipe must never c
 from __future__ import annotations
 
 import hashlib
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,11 +18,14 @@ from lsb_cbf_controller.geometry.world import World
 _GRAIN = 1e-4
 _OFFSET = 0.4142
 """Moves the rounding's edge away from the round numbers that people type."""
+_WORLD_NAMES: WeakKeyDictionary[World, str] = WeakKeyDictionary()
 
 
 def world_fingerprint(world: World) -> str:
-    """Names the obstacles."""
-    return _digest(world.edges, world.circles)
+    """Names the obstacles. That takes tens of milliseconds for a large map, so it is done once for each."""
+    if world not in _WORLD_NAMES:
+        _WORLD_NAMES[world] = _digest(world.edges, world.circles)
+    return _WORLD_NAMES[world]
 
 
 def footprint_fingerprint(footprint: Footprint) -> str:

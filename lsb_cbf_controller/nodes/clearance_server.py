@@ -8,7 +8,6 @@ import numpy as np
 from lsb_cbf_msgs.srv import GetClearance
 
 from lsb_cbf_controller.clearance.learned import LearnedClearance
-from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.files.world import load_world
@@ -18,7 +17,7 @@ from lsb_cbf_controller.nodes.parameters import Parameter, declare
 MAX_BATCH = 100_000
 
 PARAMETERS = (
-    Parameter("model", "", "The ONNX clearance model. Required."),
+    Parameter("model", "", "The ONNX clearance model. Required.", if_unset="give the file that `lsb-cbf train` wrote"),
     Parameter("robot", "", "A robot file. With `map`, a model for anything else is refused at start-up."),
     Parameter("map", "", "A world file or Nav2 map YAML to check the model against."),
 )
@@ -29,8 +28,6 @@ class ClearanceServer(process.ProcessNode):
         super().__init__("clearance_server")
         settings = declare(self, PARAMETERS)
         self._file = settings["model"]
-        if not self._file:
-            raise InputError("parameter model: it is not set; give the file that `lsb-cbf train` wrote")
         self._model = LearnedClearance(self._file)
         if settings["robot"] and settings["map"]:
             self._model.require(load_world(settings["map"]), load_robot(robot_file(settings["robot"])).footprint)

@@ -26,7 +26,7 @@ from lsb_cbf_controller.nodes.graph import CONTROLLERS
 from lsb_cbf_controller.nodes.inputs import Inputs
 from lsb_cbf_controller.nodes.maps import MapSource
 from lsb_cbf_controller.nodes.messages import header_message
-from lsb_cbf_controller.nodes.parameters import Parameter, declare
+from lsb_cbf_controller.nodes.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.nodes.pilot import Observation, Pilot
 from lsb_cbf_controller.nodes.reports import Reports, status_message
 from lsb_cbf_controller.nodes.ticker import Tick, Ticker
@@ -39,7 +39,7 @@ _DISCOVERY = 3.0
 _TICKS_A_SECOND = round(1 / TICK)
 
 _SETTINGS = (
-    Parameter("robot", "", "The robot file, or a shipped robot's name. Required."),
+    ROBOT,
     Parameter("map", "", "A Nav2 map YAML or a world file. Empty: the `map` topic, or else no map."),
     Parameter("map_frame", "map", "The frame of the map file."),
     Parameter("base_frame", "", "The frame of the footprint. Empty: the odometry's child frame."),
@@ -62,14 +62,12 @@ class ControllerNode(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("controller")
         settings = declare(self, _SETTINGS)
-        if not settings["robot"]:
-            raise InputError("parameter robot: it is not set; give your robot's file")
         robot = load_robot(robot_file(settings["robot"]))
         self._limits = declare(
             self, [replace(_SPEED_LIMIT, default=robot.max_speed), replace(_MARGIN, default=robot.margin)]
         )
         self._limits_in_force = {"speed_limit": robot.max_speed, "margin": robot.margin}
-        maps = MapSource(self, settings["map"], settings["map_frame"])
+        self._maps = maps = MapSource(self, settings["map"], settings["map_frame"])
         tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
         self._feed = ServerFeed(self)
         self._pilot = Pilot(self._navigator(settings, robot, maps.world), maps.world, tolerance)
@@ -125,6 +123,7 @@ class ControllerNode(process.ProcessNode):
         self._feed.send()
         self._inputs.odometry.reckoning.commanded(tick.now, step.command)
         self._report(tick, step, seen, fault)
+        self._maps.receive()
 
     def _observe(self, tick: Tick) -> Observation:
         self._inputs.receive(tick.now)

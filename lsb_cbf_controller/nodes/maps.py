@@ -8,13 +8,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
+from lsb_cbf_controller.clearance.fingerprint import world_fingerprint
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.occupancy import occupancy_cells
 from lsb_cbf_controller.files.world import load_world
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.nodes import qos
 from lsb_cbf_controller.nodes.fault import Fault
-from lsb_cbf_controller.nodes.latched import LatchedSubscription
+from lsb_cbf_controller.nodes.mailbox import LatchedMailbox
 from lsb_cbf_controller.nodes.messages import frame_name, pose_of
 
 
@@ -30,9 +31,14 @@ class MapSource:
         self._latest: tuple[object, ...] = ()
         self._building: Future[tuple[World, str]] | None = None
         self._complaint = ""
-        if not map_file:
-            self._worker = ThreadPoolExecutor(1, "map")
-            self._maps = LatchedSubscription(node, OccupancyGrid, "map", self._store, qos.LATCHED)
+        self._worker = ThreadPoolExecutor(1, "map")
+        self._maps = None if map_file else LatchedMailbox(node, OccupancyGrid, "map", qos.LATCHED)
+        self._topic = self._maps.subscription.topic_name if self._maps else ""
+
+    def receive(self) -> None:
+        """Read the topic. Copying a large map takes tens of milliseconds, so choose the moment."""
+        for message, _ in self._maps.take(0.0) if self._maps else ():
+            self._store(message)
 
     @property
     def world(self) -> World | None:
@@ -43,7 +49,7 @@ class MapSource:
                 self._world, frame = built.result()
                 self.frame = frame or self.frame
             except InputError as error:
-                self._complaint = f"the map on {self._maps.topic} cannot be used: {error}"
+                self._complaint = f"the map on {self._topic} cannot be used: {error}"
                 self._node.get_logger().error(self._complaint)
         if self._building is None and self._unread is not None:
             self._building, self._unread = self._worker.submit(_outlined, self._unread), None
@@ -52,10 +58,10 @@ class MapSource:
     def require(self) -> World | None:
         """`world`, but a map that is on offer and not yet here is a Fault: driving without it would be a surprise."""
         world = self.world
-        if world is None and (self._latest or self._node.count_publishers(self._maps.topic)):
+        if world is None and self._maps and (self._latest or self._node.count_publishers(self._topic)):
             if not self._latest:
                 self._maps.ask_again()
-            raise Fault(self._complaint or f"no map on {self._maps.topic} yet; its publisher has to be transient-local")
+            raise Fault(self._complaint or f"no map on {self._topic} yet; its publisher has to be transient-local")
         return world
 
     def _store(self, message: OccupancyGrid) -> None:
@@ -71,5 +77,5 @@ def _outlined(message: OccupancyGrid) -> tuple[World, str]:
     cells = occupancy_cells(message.data, info.width, info.height)
     # The message rounds the resolution to 32 bits. Undoing that gives the world, and fingerprint, of the map's file.
     world = World.from_grid(cells, float(f"{info.resolution:.7g}"), pose_of(info.origin))
-    _ = world.tree  # built here, off the control thread
+    _ = world.tree, world_fingerprint(world)  # both are kept, and made here, off the control thread
     return world, frame_name(message.header.frame_id)

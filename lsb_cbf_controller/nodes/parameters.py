@@ -27,6 +27,8 @@ class Parameter:
     high: float = math.inf
     live: bool = False
     """Whether it may change while the node runs."""
+    if_unset: str = ""
+    """What to tell a user who leaves it empty. Without this, that is allowed."""
 
     def checked(self, value: Any) -> Any:
         """`value` in this parameter's type. A whole number will do for a float."""
@@ -35,6 +37,8 @@ class Parameter:
             value = float(value)
         if type(value) is not kind or not (self.low is None or self.low <= float(value) <= self.high):
             raise InputError(f"parameter {self.name}: {value!r} cannot be used; give {self.expected}")
+        if self.if_unset and not value:
+            raise InputError(f"parameter {self.name}: it is not set; {self.if_unset}")
         return value
 
     @property
@@ -54,6 +58,11 @@ class Parameter:
                 FloatingPointRange(from_value=float(self.low), to_value=float(self.high))
             ]
         return descriptor
+
+
+ROBOT = Parameter(
+    "robot", "", "The robot file, or a shipped robot's name. Required.", if_unset="give your robot's file"
+)
 
 
 def declare(node: Node, parameters: Sequence[Parameter]) -> dict[str, Any]:

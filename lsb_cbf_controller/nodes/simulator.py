@@ -23,7 +23,7 @@ from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Twist
 from lsb_cbf_controller.nodes import markers, process, qos
 from lsb_cbf_controller.nodes.autostart import Autostart
 from lsb_cbf_controller.nodes.messages import header_message, pose_message, pose_of, seconds_now, twist_message
-from lsb_cbf_controller.nodes.parameters import Parameter, declare
+from lsb_cbf_controller.nodes.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.nodes.reports import Diagnostics
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.lidar import Lidar
@@ -33,8 +33,8 @@ _ODOMETRY_PERIOD, _SCAN_PERIOD, _DISPLAY_PERIOD = 0.02, 0.1, 0.2
 _TRAIL_POINTS, _TRAIL_SPACING = 1000, 0.03
 
 PARAMETERS = (
-    Parameter("robot", "", "The robot file, or a shipped robot's name. Required."),
-    Parameter("world", "", "A world file or Nav2 map YAML. Required."),
+    ROBOT,
+    Parameter("world", "", "A world file or Nav2 map YAML. Required.", if_unset="give a world file or a map's YAML"),
     Parameter("start", "0,0,0", "Where the robot starts: x,y,yaw."),
     Parameter("goal", "", "A first goal for the controller: x,y or x,y,yaw."),
     Parameter("enable_stamped_cmd_vel", False, "Take TwistStamped on `cmd_vel` in place of Twist."),
@@ -48,8 +48,6 @@ class SimulatorNode(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         settings = declare(self, PARAMETERS)
-        if not (settings["robot"] and settings["world"]):
-            raise InputError("parameters robot and world: give a file for each")
         robot, world = load_robot(robot_file(settings["robot"])), load_world(settings["world"])
         self._footprint, self._timeout = robot.footprint, settings["command_timeout"]
         self._base = SimulatedBase(robot, world, Pose(*_pose_numbers("start", settings["start"])))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import ChainMap
-from functools import partial
 
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
@@ -12,8 +11,7 @@ from tf2_msgs.msg import TFMessage
 from lsb_cbf_controller.nodes import qos
 from lsb_cbf_controller.nodes.fault import Fault
 from lsb_cbf_controller.nodes.frames import Link, Placement, lookup
-from lsb_cbf_controller.nodes.latched import LatchedSubscription
-from lsb_cbf_controller.nodes.mailbox import Mailbox
+from lsb_cbf_controller.nodes.mailbox import LatchedMailbox, Mailbox
 from lsb_cbf_controller.nodes.messages import frame_name, measured_at
 
 
@@ -28,17 +26,17 @@ class Transforms:
         self._timeout = timeout
         self._moving: list[dict[str, Link]] = [{}, {}]
         self._static: list[dict[str, Link]] = [{}, {}]
-        self._mailboxes: list[Mailbox] = []
-        self._latched: list[LatchedSubscription] = []
-        for index, root in enumerate([""] if node.get_namespace() == "/" else ["", "/"]):
-            self._mailboxes.append(Mailbox(node, TFMessage, f"{root}tf", qos.TF))
-            store = partial(_store, self._static[index], math.inf, 0.0)
-            self._latched.append(LatchedSubscription(node, TFMessage, f"{root}tf_static", store, qos.TF_STATIC))
+        roots = [""] if node.get_namespace() == "/" else ["", "/"]
+        self._mailboxes = [Mailbox(node, TFMessage, f"{root}tf", qos.TF) for root in roots]
+        self._latched = [LatchedMailbox(node, TFMessage, f"{root}tf_static", qos.TF_STATIC) for root in roots]
 
     def receive(self, now: float) -> None:
         for mailbox, links in zip(self._mailboxes, self._moving, strict=False):
             for message, arrived in mailbox.take(now):
-                _store(links, self._timeout, arrived, message)
+                _store(links, message, arrived, self._timeout)
+        for mailbox, links in zip(self._latched, self._static, strict=False):
+            for message, arrived in mailbox.take(now):
+                _store(links, message, arrived, math.inf)
 
     def lookup(self, target: str, source: str, now: float) -> Placement:
         """Where the frame `source` is in `target`. Raises a Fault that names what is missing or stale."""
@@ -46,8 +44,8 @@ class Transforms:
         try:
             return lookup(links, target, source, now)
         except Fault:
-            for subscription in self._latched:
-                subscription.ask_again()
+            for mailbox in self._latched:
+                mailbox.ask_again()
             raise
 
     def expire(self) -> None:
@@ -56,7 +54,7 @@ class Transforms:
             links.update({frame: link._replace(expires=-math.inf) for frame, link in links.items()})
 
 
-def _store(links: dict[str, Link], lifetime: float, arrived: float, message: TFMessage) -> None:
+def _store(links: dict[str, Link], message: TFMessage, arrived: float, lifetime: float) -> None:
     for stamped in message.transforms:
         t, q = stamped.transform.translation, stamped.transform.rotation
         parent, expires = frame_name(stamped.header.frame_id), measured_at(stamped.header, arrived) + lifetime

@@ -16,7 +16,6 @@ from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
-from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.geometry.pose import Goal
@@ -24,12 +23,12 @@ from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.nodes import process, qos
 from lsb_cbf_controller.nodes.maps import MapSource
 from lsb_cbf_controller.nodes.messages import goal_message, pose_of
-from lsb_cbf_controller.nodes.parameters import Parameter, declare
+from lsb_cbf_controller.nodes.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.view import layers
 from lsb_cbf_controller.view.server import LOOPBACK, LivePage
 
 PARAMETERS = (
-    Parameter("robot", "", "The robot file, or a shipped robot's name. Required."),
+    ROBOT,
     Parameter("map", "", "A Nav2 map YAML or a world file. Unset: the `map` topic."),
     Parameter("host", LOOPBACK, "The address to listen on. Whoever can reach it can drive the robot."),
     Parameter("port", 8765, "The port to listen on. When it is taken, the next free one.", 0, 65535),
@@ -45,8 +44,6 @@ class Viewer(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("viewer")
         settings = declare(self, PARAMETERS)
-        if not settings["robot"]:
-            raise InputError("parameter robot: it is not set; give the controller's robot file")
         robot = load_robot(robot_file(settings["robot"]))
         self._maps = MapSource(self, settings["map"])
         self._world: World | None = None
@@ -71,6 +68,7 @@ class Viewer(process.ProcessNode):
 
     def _upkeep(self) -> None:
         self._subscribe_while_watched()
+        self._maps.receive()
         if (world := self._maps.world) is not self._world and world is not None:
             self._world = world
             self._page.show("world", layers.world_layer(world))

@@ -37,12 +37,12 @@ def route_or_refusal(request: Request, *, is_first: bool, shun_reversing: bool) 
         try:
             return plan(attempt)
         except RefusalError as error:
-            refusal = Refusal(error.cause, str(error), len(request.tree) > len(request.world.tree))
+            refusal = Refusal(error.cause, str(error), len(request.scanned) > 0)
     if refusal.may_pass and is_first:
         if refusal.cause is Cause.SEARCH_BUDGET:
             return refusal._replace(may_pass=False)
         try:
-            plan(replace(request, tree=request.world.tree, smooth=False))
+            plan(replace(request, scanned=request.scanned[:0], smooth=False))
         except RefusalError as error:
             return Refusal(error.cause, str(error), may_pass=False)
     return refusal

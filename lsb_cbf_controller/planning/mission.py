@@ -155,10 +155,9 @@ class Mission:
 
     def _submit(self, pose: Pose, stop: Array) -> Future[Route | Refusal]:
         known, goals = self._surroundings, self.goals
-        tree = known.tree.copy() if len(known.scanned) else known.world.tree
         left = () if len(stop) == 1 and goals.are_met(pose, _WELL_WITHIN) else goals.left
         request = Request(
-            self._robot, known.world, tree, pose, stop, left, goals.tolerance, self._held_floor, self._smooth
+            self._robot, known.world, known.scanned, pose, stop, left, goals.tolerance, self._held_floor, self._smooth
         )
         self._goals_planned = len(goals.left)
         is_first, shun_reversing = self.follower is None and not self._retries, not (known.has_map or known.sees_behind)

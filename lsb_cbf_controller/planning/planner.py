@@ -30,8 +30,8 @@ class Request:
 
     robot: Robot
     world: World
-    tree: Array
-    """The world's obstacles, and those that scans have added."""
+    scanned: Array
+    """The tree of the obstacles that scans have added to the world's."""
     pose: Pose
     stop: Array
     """Twists (n, 2), a tick each, that bring the robot to rest from `pose`. The route begins along them."""
@@ -58,8 +58,8 @@ class Route:
 
 def plan(request: Request) -> Route:
     """The route through all the goals. Raises RefusalError when there is none."""
-    robot = request.robot
-    space = space_of(robot, request.tree)
+    robot, mapped = request.robot, request.world.tree
+    space = space_of(robot, np.vstack([mapped, request.scanned]) if len(request.scanned) else mapped)
     lead_in, floors = _lead_in(space, request)
     knots = _legs(space, request, Pose(*lead_in[-1, :3].tolist()), floors) if request.goals else lead_in[-1:]
     if len(knots) == 1:
@@ -93,7 +93,7 @@ def _legs(space: Space, request: Request, start: Pose, floors: Floors) -> Array:
     """The search's knots through all the goals, pinned at each."""
     usual, (*waypoints, last) = usual_floors(request.robot), request.goals
     stops = [(Goal(goal.x, goal.y), _AT_A_WAYPOINT) for goal in waypoints] + [(last, request.tolerance)]
-    finder = LegFinder(space, request.robot, _extent(request), floors.floor)
+    finder = LegFinder(space, request.robot, _extent(request, space.tree), floors.floor)
     for goal, tolerance in stops[1:]:  # A bad goal is refused before any time goes into the legs before it.
         arrival_poses(space, request.world, start, goal, tolerance, usual.need)
     legs = [np.array([[*start, floors.floor, POSE, 0]])]
@@ -116,13 +116,13 @@ def _last_full_twist(space: Space, lead_in: Array) -> Twist:
     return Twist(v, omega)
 
 
-def _extent(request: Request) -> tuple[float, float, float, float]:
+def _extent(request: Request, tree: Array) -> tuple[float, float, float, float]:
     """The world's extent; on an endless plane, a box with room to pass around all that is known."""
     if request.world.extent is not None:
         return request.world.extent
     points, row = [request.pose[:2], *(goal[:2] for goal in request.goals)], 0
-    while row < len(request.tree):
-        x, y, half_x, half_y, _, jump = request.tree[row].tolist()
+    while row < len(tree):
+        x, y, half_x, half_y, _, jump = tree[row].tolist()
         points, row = [*points, (x - half_x, y - half_y), (x + half_x, y + half_y)], row + int(jump)
     border = 4 * request.robot.footprint.reach + 2 * request.robot.margin + np.abs(request.stop[:, 0]).sum() * TICK
     (xmin, ymin), (xmax, ymax) = (np.min(points, axis=0) - border).tolist(), (np.max(points, axis=0) + border).tolist()

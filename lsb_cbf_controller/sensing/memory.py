@@ -26,6 +26,7 @@ class ObstacleMemory:
         self._codes = np.empty(0, np.int64)
         self._discs = np.empty((0, 5))
         self.tree: Array = np.empty((0, COLUMNS))
+        """A new array after each change, so the planner's thread can keep an old one."""
 
     @property
     def points(self) -> Array:

@@ -27,6 +27,7 @@ class Surroundings:
         self._robot, self._lidar = robot, lidar
         self._memory, self._seen = ObstacleMemory(robot.footprint.reach), SeenSpace(robot)
         self.has_looked, self.sees_behind = False, True
+        self._rows = np.empty((0, COLUMNS))
         self.set_world(world)
 
     def set_world(self, world: World | None) -> None:
@@ -34,7 +35,11 @@ class Surroundings:
         self.has_map, self.world = world is not None, world or World()
         self.fingerprint = fingerprint(self.world, self._robot.footprint)
         # Spare rows after the map's take the scanned tree, so that a scan costs the same on any size of map.
-        self._rows = np.vstack([self.world.tree, np.empty((3 * MAX_POINTS if self._lidar else 0, COLUMNS))])
+        # They are used again for a mapper's next map, as fresh memory takes several times as long to fill.
+        mapped = self.world.tree
+        if len(self._rows) < (needed := len(mapped) + 3 * MAX_POINTS * self._lidar):
+            self._rows = np.empty((2 * needed, COLUMNS))
+        self._rows[: len(mapped)] = mapped
         self._join()
 
     def observe(self, pose: Pose, noise: float, scan: Scan) -> None:

@@ -5,7 +5,8 @@ from nodes.probe import Probe
 from rclpy.qos import QoSProfile
 from std_msgs.msg import Int32
 
-from lsb_cbf_controller.nodes.mailbox import Mailbox
+from lsb_cbf_controller.nodes import qos
+from lsb_cbf_controller.nodes.mailbox import LatchedMailbox, Mailbox
 
 
 @pytest.fixture
@@ -43,3 +44,17 @@ def test_a_flood_does_not_keep_the_reader_reading(post):
     mailbox, send = post
     send(0)
     assert [send(message.data + 1) or message.data for message, _ in mailbox.take(0.0)] == [0, 1, 2]
+
+
+def test_asking_again_brings_the_stored_message_once_more(network):
+    probe, heard = Probe(network), []
+    probe.create_publisher(Int32, "once", qos.LATCHED).publish(Int32(data=7))
+    mailbox = LatchedMailbox(probe, Int32, "once", qos.LATCHED)
+
+    def has_come_twice():
+        heard.extend(message.data for message, _ in mailbox.take(0.0))
+        mailbox.ask_again()
+        return len(heard) == 2
+
+    network.until(has_come_twice)
+    assert heard == [7, 7]
