@@ -152,3 +152,14 @@ def test_a_robot_that_was_carried_elsewhere_can_drop_what_it_saw():
 def test_an_unmapped_wall_right_beside_the_body_is_not_taken_for_the_body():
     rig = set_off(World(ROOM, [box(-0.3, 0.265, 0.3, 0.4)]), World(ROOM), (-1.2, -1, 3))
     assert rig.run(20).state is State.REACHED
+
+
+def test_a_new_map_of_any_size_replaces_the_old_one_and_leaves_the_scanned_obstacles_as_they_were():
+    known = Surroundings(cart(), World(ROOM), lidar=True)
+    known.observe(ORIGIN, 0.0, Lidar(CRATE).scan(ORIGIN))
+    scanned = known.scanned.copy()
+    speckled = World.from_grid(100 * (np.random.default_rng(0).random((500, 500)) < 0.3), 0.1)
+    assert len(speckled.tree) > 6 * memory.MAX_POINTS > len(scanned) > 0
+    for world in (SHUT_DOOR, speckled, OPEN_DOOR):
+        known.set_world(world)
+        assert np.array_equal(known.tree, np.vstack([world.tree, scanned]))
