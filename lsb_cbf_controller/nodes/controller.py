@@ -119,14 +119,15 @@ class ControllerNode(process.ProcessNode):
         except Exception as error:  # whatever went wrong, this tick still owes the base a safe command
             fault = self._worded(error)
             step = self._pilot.brake(tick.elapsed, fault)
-        self._commands.send(step, tick.now, self._inputs.odometry.base_frame)
         self._feed.send()
+        self._ticker.await_tick()
+        self._commands.send(step, tick.now, self._inputs.odometry.base_frame)
         self._inputs.odometry.reckoning.commanded(tick.now, step.command)
         self._report(tick, step, seen, fault)
         self._maps.receive()
 
     def _observe(self, tick: Tick) -> Observation:
-        self._inputs.receive(tick.now)
+        self._inputs.receive(tick.begun)
         if tick.jumped:
             self._inputs.expire()
         if process.stop_request.made:
@@ -161,7 +162,7 @@ class ControllerNode(process.ProcessNode):
         else:
             self._goals.give_feedback(status)
         if self._ticks % _TICKS_A_SECOND == 0:
-            self._reports.diagnose(self._advice() if tick.elapsed > _DISCOVERY else [])
+            self._reports.diagnose(self._advice() if tick.elapsed > _DISCOVERY and not self._closing else [])
 
     def _advice(self) -> list[str]:
         inputs = [wiring.input_advice(self, topic.mailbox.subscription) for topic in self._inputs.topics]

@@ -29,7 +29,7 @@ class ServerFeed:
         self._pending, self._count, self._unsent = None, len(poses), (poses.ravel().tolist(), fingerprint)
 
     def send(self) -> None:
-        """Call this after the tick's command, which the server could delay by waking on the same core."""
+        """Call this after the step, which the server could delay by waking on the same core."""
         unsent, self._unsent = self._unsent, None
         if unsent is not None and self._client.service_is_ready():
             poses, fingerprint = unsent

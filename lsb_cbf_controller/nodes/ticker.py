@@ -12,6 +12,9 @@ from rclpy.node import Node
 from lsb_cbf_controller.geometry.pose import TICK
 from lsb_cbf_controller.nodes.messages import NANOSECONDS, seconds_now
 
+LEAD = 0.01
+"""Wall seconds by which work on a tick begins ahead of it. A command is verified for the pose at its tick, and a robot
+that gets it later has rolled on into its margin. The step's own time varies by about this much on a shared CPU."""
 LATE = 2.2 * TICK
 """Seconds between two ticks that count as a fault. Just over two, as some simulators publish /clock at 10 Hz."""
 STALL = 0.5
@@ -19,8 +22,10 @@ STALL = 0.5
 
 
 class Tick(NamedTuple):
+    begun: float
+    """The ROS time, by which messages are stamped, at which work on this tick began."""
     now: float
-    """ROS time, as messages are stamped."""
+    """The ROS time at which its command goes out, if the work is done by then."""
     due: float
     """The ROS time at which this tick should have come."""
     elapsed: float
@@ -30,11 +35,12 @@ class Tick(NamedTuple):
 
 
 class Ticker:
-    """Calls `on_tick` every TICK of simulated time, or of the steady clock, which nobody can set."""
+    """Calls `on_tick` every TICK of simulated time, or LEAD before each of the steady clock, which nobody can set."""
 
     def __init__(self, node: Node, on_tick: Callable[[Tick], None]) -> None:
         self._node, self._on_tick = node, on_tick
         self._simulated = node.get_parameter("use_sim_time").value
+        self._lead = 0.0 if self._simulated else LEAD
         self._elapsed = 0.0
         self._last: tuple[float, float] | None = None
         self._last_change = seconds_now(node), time.monotonic()
@@ -43,9 +49,16 @@ class Ticker:
         if self._simulated:
             node.create_timer(TICK, self._watch_for_stall, clock=steady)
 
+    def await_tick(self) -> None:
+        """Sleep out what is left of the lead."""
+        if self._last is not None and (left := self._last[1] - time.monotonic()) > 0:
+            time.sleep(left)
+
     def _beat(self) -> None:
-        now, steady = seconds_now(self._node), time.monotonic()
-        due = now + self._timer.time_until_next_call() / NANOSECONDS - TICK
+        begun, steady = seconds_now(self._node), time.monotonic()
+        until_due = self._timer.time_until_next_call() / NANOSECONDS - TICK + self._lead
+        early = min(max(until_due, 0.0), self._lead)
+        now, steady = begun + early, steady + early
         last, self._last = self._last or (now, steady), (now, steady)
         gap, jump = split_jump(now - last[0], None if self._simulated else steady - last[1])
         self._elapsed += gap
@@ -55,7 +68,7 @@ class Ticker:
         elif gap > LATE:
             suspects = "the clock jumped or the CPU is overloaded" if self._simulated else "the CPU is overloaded"
             fault = f"a control tick came {gap - TICK:.2f} s late: {suspects}"
-        self._on_tick(Tick(now, min(due, now), self._elapsed, fault, bool(jump)))
+        self._on_tick(Tick(begun, now, min(begun + until_due, now), self._elapsed, fault, bool(jump)))
 
     def _watch_for_stall(self) -> None:
         """With no /clock there are no ticks, and a base may still be holding the last command."""
@@ -65,7 +78,7 @@ class Ticker:
         elif steady - self._last_change[1] > STALL:
             self._elapsed += TICK
             fault = "the clock stands still; publish /clock, or set use_sim_time to false"
-            self._on_tick(Tick(now, now, self._elapsed, fault))
+            self._on_tick(Tick(now, now, now, self._elapsed, fault))
 
 
 def split_jump(ros_gap: float, steady_gap: float | None) -> tuple[float, float]:
