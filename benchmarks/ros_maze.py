@@ -1,4 +1,4 @@
-"""`lsb-cbf launch maze_sim` on a DDS domain of its own, with a client that sends it goals."""
+"""`lsb-cbf launch` in the maze, on a DDS domain of its own, with a client that sends it goals."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import random
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,19 +24,20 @@ from lsb_cbf_controller.geometry.pose import Goal
 from lsb_cbf_controller.nodes.messages import goal_message
 
 DEEP = QoSProfile(depth=1000)
-_LAUNCH = [sys.executable, "-c", "from lsb_cbf_controller.cli.main import main; main()", "launch", "maze_sim"]
+DEMO = ("maze_sim", "autostart:=false", "rviz:=false")
+_LAUNCH = [sys.executable, "-c", "from lsb_cbf_controller.cli.main import main; main()", "launch"]
 _PATIENCE = 180.0
 
 
 class Maze(Node):
-    def __init__(self) -> None:
+    def __init__(self, arguments: Sequence[str]) -> None:
         super().__init__("benchmark")
         self.status = Status(fault="no status yet")
         self.on_status: Callable[[Status], None] = lambda _status: None
         self.create_subscription(Status, "status", self._store, DEEP)
         self._action = ActionClient(self, Navigate, "navigate")
         self.started = time.monotonic()
-        self.launch = subprocess.Popen([*_LAUNCH, "autostart:=false", "rviz:=false"], stderr=subprocess.DEVNULL)
+        self.launch = subprocess.Popen([*_LAUNCH, *arguments], stderr=subprocess.DEVNULL)
 
     def nodes(self) -> dict[str, psutil.Process]:
         return {node.cmdline()[3]: node for node in psutil.Process(self.launch.pid).children()}
@@ -65,10 +66,10 @@ class Maze(Node):
 
 
 @contextmanager
-def running_maze(domain: int) -> Iterator[Maze]:
+def running_maze(domain: int, arguments: Sequence[str] = DEMO) -> Iterator[Maze]:
     os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_STATIC_PEERS="")
     rclpy.init(args=[])
-    maze = Maze()
+    maze = Maze(arguments)
     rclpy.get_global_executor().add_node(maze)
     try:
         yield maze

@@ -1,4 +1,4 @@
-"""The nodes on the maze: start-up, CPU, memory, and how punctual commands are while a core is kept busy."""
+"""The nodes on the maze: CPU, memory, and how punctual commands are while a core is kept busy."""
 
 from __future__ import annotations
 
@@ -23,25 +23,6 @@ _ON_TIME = 0.010
 
 
 def measure(options: Options) -> str:
-    return "\n\n".join([_start_up(options), *_running(options)])
-
-
-def _start_up(options: Options) -> str:
-    def launch() -> float:
-        with running_maze(_DOMAIN) as maze:
-            return maze.await_ready()
-
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    launch()  # fills the caches, Python's among them
-    cores, count, rows = os.sched_getaffinity(0), 1 if options.quick else 15, []
-    for allowed in ({min(cores)}, cores):
-        os.sched_setaffinity(0, allowed)
-        seconds = [launch() for _ in range(count)]
-        rows.append((len(allowed), count, f"{np.median(seconds):.1f} s", f"{max(seconds):.1f} s"))
-    return table(("Cores for all the nodes", "Launches", "Launch to ready: median", "Longest"), rows)
-
-
-def _running(options: Options) -> tuple[str, str]:
     with running_maze(_DOMAIN) as maze:
         maze.await_ready()
         maze.wait(2)
@@ -59,10 +40,11 @@ def _running(options: Options) -> tuple[str, str]:
             for name, node in sorted(nodes.items())
         ]
     within = f"Sent within {1e3 * _ON_TIME:g} ms"
-    return (
+    tables = (
         table(("Priority", "Commands", within, "Sent: median, p99.9, longest", "Delivered", "Stolen time"), timing),
         table(("Node", "Resident memory", "CPU, driving", "Idle: main thread", "Idle: other threads"), loads),
     )
+    return "\n\n".join(tables)
 
 
 @contextmanager

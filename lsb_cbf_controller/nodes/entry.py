@@ -14,7 +14,7 @@ def _start(node: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing moves yet, and start-up may be compiling
     for pool in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the matrices are tiny, and a pool would only spin
         os.environ[pool] = "1"
-    gc.disable()  # imports leave next to no garbage, and looking for it takes a sixth of their time
+    gc.disable()  # imports leave next to no garbage, and looking for it takes about a fifth of their time
     module = importlib.import_module(f"lsb_cbf_controller.nodes.{node}")
     gc.freeze()
     gc.enable()
