@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.report import Options, table
 from benchmarks.ros_maze import DEMO, running_maze
+from benchmarks.yardstick import yardstick_ms
 from lsb_cbf_controller.files import shipped
 from lsb_cbf_controller.nodes.graph import GRAPHS
 from lsb_cbf_controller.nodes.starter import command_line
@@ -35,13 +36,14 @@ def measure(options: Options) -> str:
         finally:
             base.terminate()
             os.sched_setaffinity(0, cores)
-    return table(("Launched", "Cores", "Launches", "To ready: median", "Longest"), rows)
+    return table(("Launched", "Cores", "Launches", "To ready: median", "Longest", "Yardstick"), rows)
 
 
 def _row(name: str, arguments: Sequence[str], cores: set[int], count: int) -> tuple[object, ...]:
     os.sched_setaffinity(0, cores)
-    seconds = [_launch(arguments) for _ in range(count)]
-    return name, len(cores), count, f"{np.median(seconds):.1f} s", f"{max(seconds):.1f} s"
+    seconds, yardsticks = zip(*[(_launch(arguments), yardstick_ms()) for _ in range(count)], strict=True)
+    times = f"{np.median(seconds):.1f} s", f"{max(seconds):.1f} s", f"{np.median(yardsticks):.1f} ms"
+    return name, len(cores), count, *times
 
 
 def _launch(arguments: Sequence[str]) -> float:
