@@ -19,6 +19,8 @@ _SKIN = 0.003
 _RANGE_NOISE = 0.03
 """Metres."""
 
+Mask = NDArray[np.bool_]
+
 
 class Beams(NamedTuple):
     """A scan in the map frame."""
@@ -30,7 +32,7 @@ class Beams(NamedTuple):
     step: float
     free: Array
     """Metres (n,) that each beam shows to be free; 0 when it shows nothing."""
-    hit: NDArray[np.bool_]
+    hit: Mask
     """Whether (n,) something stands at the end of that."""
 
 
@@ -51,9 +53,10 @@ def _is_own(body: Array, x: float, y: float, bearing: float) -> bool:
 
 
 @kernel
-def news(beams: Beams, tree: Array, body: Array, base: Triple, explained: float) -> Array:
-    """The hits (n, 2) that are neither on the robot's own body nor within `explained` of the map."""
+def sort_hits(beams: Beams, tree: Array, body: Array, base: Triple, explained: float) -> tuple[Mask, Array]:
+    """Which beams end within `explained` of the map; and the other hits (n, 2), less those on the robot's own body."""
     points, count, cos, sin = np.empty((len(beams.free), 2)), 0, math.cos(base[2]), math.sin(base[2])
+    on_map = np.zeros(len(beams.free), np.bool_)
     for k in range(len(beams.free)):
         if not beams.hit[k]:
             continue
@@ -62,14 +65,19 @@ def news(beams: Beams, tree: Array, body: Array, base: Triple, explained: float)
         u, v = into(x - base[0], y - base[1], cos, sin)
         if length(u, v) <= body[1, 0] + body[1, 1] + _RANGE_NOISE and _is_own(body, u, v, bearing - base[2]):
             continue
-        if point_gap(tree, x, y, explained) >= explained:
+        on_map[k] = point_gap(tree, x, y, explained) < explained
+        if not on_map[k]:
             points[count, 0], points[count, 1], count = x, y, count + 1
-    return points[:count]
+    return on_map, points[:count]
 
 
 @kernel
-def still_there(beams: Beams, points: Array, radius: float) -> NDArray[np.bool_]:
-    """For each disc (n, 2+), false when a beam went through it, and it and both its neighbours went well past."""
+def still_there(beams: Beams, on_map: Mask, points: Array, radius: float) -> Mask:
+    """For each disc (n, 2+), false when a beam went through it, and it and both its neighbours went well past.
+
+    A beam that ends on the map need only pass the centre. Otherwise each scan that was placed a little wrong
+    would thicken the mapped walls for good, and in time close the tight gaps.
+    """
     kept, count, turn = np.ones(len(points), np.bool_), len(beams.free), math.tau / abs(beams.step)
     all_round = count >= turn - 1.5
     for k in range(len(points)):
@@ -78,6 +86,7 @@ def still_there(beams: Beams, points: Array, radius: float) -> NDArray[np.bool_]
         beam = int(place)
         if not (all_round or 0 < beam < count - 1) or abs((place - beam - 0.5) * beams.step) * distance > radius:
             continue
-        shortest = min(beams.free[(beam - 1) % count], beams.free[beam % count], beams.free[(beam + 1) % count])
-        kept[k] = shortest <= distance + 3 * radius
+        kept[k] = False
+        for each in ((beam - 1) % count, beam % count, (beam + 1) % count):
+            kept[k] |= beams.free[each] <= distance + (0.0 if on_map[each] else 3 * radius)
     return kept

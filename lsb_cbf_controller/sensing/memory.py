@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.tree import COLUMNS, morton_codes, tree_of_sorted
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.sensing.beams import Beams, still_there
+from lsb_cbf_controller.sensing.beams import Beams, Mask, still_there
 
 MAX_POINTS = 20_000
 """Past this, the farthest quarter is forgotten."""
@@ -33,9 +33,9 @@ class ObstacleMemory:
         """The discs' centres (n, 2)."""
         return self._discs[:, :2]
 
-    def update(self, beams: Beams, points: Array) -> None:
+    def update(self, beams: Beams, on_map: Mask, points: Array) -> None:
         """Forget what the beams went through, and remember new points (n, 2)."""
-        kept = still_there(beams, self._discs, self.radius)
+        kept = still_there(beams, on_map, self._discs, self.radius)
         if len(kept) > MAX_POINTS - min(len(points), MAX_POINTS // 4):
             distances = np.hypot(*(self.points - (beams.x, beams.y)).T)
             kept &= distances < np.quantile(distances, 0.75)
@@ -49,7 +49,7 @@ class ObstacleMemory:
         """Keep only what is near."""
         self._replace(np.hypot(*(self.points - pose[:2]).T) <= distance, np.empty((0, 2)))
 
-    def _replace(self, kept: NDArray[np.bool_], points: Array) -> None:
+    def _replace(self, kept: Mask, points: Array) -> None:
         fresh = morton_codes((np.floor(points / self._cell).astype(np.int64) + _HALF_SPAN) % (2 * _HALF_SPAN))
         order = np.argsort(fresh)
         self._codes, self._discs = _merged(self._codes, self._discs, kept, fresh[order], points[order], self.radius)
@@ -60,7 +60,7 @@ class ObstacleMemory:
 def _merged(
     codes: NDArray[np.int64],
     discs: Array,
-    kept: NDArray[np.bool_],
+    kept: Mask,
     fresh: NDArray[np.int64],
     points: Array,
     radius: float,

@@ -12,7 +12,7 @@ from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.tree import COLUMNS
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.sensing.beams import beams_of, news
+from lsb_cbf_controller.sensing.beams import beams_of, sort_hits
 from lsb_cbf_controller.sensing.memory import MAX_POINTS, ObstacleMemory
 from lsb_cbf_controller.sensing.scan import Scan
 from lsb_cbf_controller.sensing.seen import SeenSpace
@@ -54,7 +54,7 @@ class Surroundings:
             self._seen.restart(pose)
         self.has_looked, self.sees_behind = True, len(beams.free) * abs(beams.step) >= _ALL_ROUND
         explained = self._memory.radius / 2 + 2 * noise
-        self._memory.update(beams, news(beams, self.world.tree, footprint.packed, (*base,), explained))
+        self._memory.update(beams, *sort_hits(beams, self.world.tree, footprint.packed, (*base,), explained))
         self._seen.add(beams)
         self._join()
 
