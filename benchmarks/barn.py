@@ -11,8 +11,8 @@ from benchmarks.report import Options
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Goal, Pose
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.generator import Case
 
 _NUMBERS = range(0, 300, 30)

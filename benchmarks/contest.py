@@ -11,12 +11,11 @@ import numpy as np
 from benchmarks.mppi import MppiController, Tuning
 from benchmarks.report import table
 from benchmarks.yardstick import yardstick_ms
-from lsb_cbf_controller.control.paper_settings import PaperSettings
-from lsb_cbf_controller.control.unguarded import Unguarded
 from lsb_cbf_controller.geometry.pose import TICK
-from lsb_cbf_controller.navigator import Navigator
-from lsb_cbf_controller.paper_navigator import paper_navigator
-from lsb_cbf_controller.planning.unaided import UnaidedMission
+from lsb_cbf_controller.navigator import CustomNavigator, Navigator, Parts
+from lsb_cbf_controller.paper.navigator import paper_navigator
+from lsb_cbf_controller.paper.settings import PaperSettings
+from lsb_cbf_controller.paper.unaided import UnaidedMission
 from lsb_cbf_controller.sim.generator import Case
 from lsb_cbf_controller.sim.record import Run
 from lsb_cbf_controller.sim.run import simulate
@@ -43,10 +42,8 @@ def paper(case: Case) -> Navigator:
 
 
 def mppi(case: Case, tuning: Tuning = Tuning()) -> Navigator:  # noqa: B008
-    controller = MppiController(case.robot, tuning)
-    return Navigator(
-        case.robot, case.world, _controller=controller, _guard=Unguarded(case.robot), _mission=UnaidedMission
-    )
+    parts = Parts(MppiController(case.robot, tuning), guarded=False, mission=UnaidedMission)
+    return CustomNavigator(case.robot, case.world, parts)
 
 
 ENTRANTS: dict[str, Entrant] = {"Ours": ours, "MPPI": mppi, "The paper's": paper}

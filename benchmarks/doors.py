@@ -6,8 +6,8 @@ from benchmarks.contest import ENTRANTS, Entrant, drive
 from benchmarks.report import Options, table
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Goal, Pose
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.generator import Case
 
 _WIDTH = 0.4

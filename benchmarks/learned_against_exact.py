@@ -16,11 +16,11 @@ from lsb_cbf_controller.clearance.source import ClearanceSource, LocalFeed
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.learning.evaluation import evaluate_model
 from lsb_cbf_controller.learning.training import train_model
-from lsb_cbf_controller.navigator import Navigator
+from lsb_cbf_controller.navigator import fed_navigator
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.record import Run
 from lsb_cbf_controller.sim.run import simulate
 
@@ -61,7 +61,7 @@ def measure(options: Options) -> str:
 
 
 def _drive(robot: Robot, world: World, feed: LocalFeed | None) -> Run:
-    return simulate(Navigator(robot, world, _feed=feed), world, _START, [_GOAL], tolerance=Tolerance(), time_limit=60)
+    return simulate(fed_navigator(robot, world, feed), world, _START, [_GOAL], tolerance=Tolerance(), time_limit=60)
 
 
 def _closed_loop(run: Run) -> list[str]:

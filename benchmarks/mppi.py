@@ -13,10 +13,11 @@ import torch
 from pytorch_mppi import MPPI
 
 from lsb_cbf_controller.clearance.body import nearest
-from lsb_cbf_controller.control.controller import Proposal, Situation
+from lsb_cbf_controller.control.controller import Proposal
 from lsb_cbf_controller.geometry.pose import TICK, Array
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.situation import Situation
 
 _COMFORT = 0.05
 """Reaches above the margin, within which clearance has a cost."""
@@ -57,10 +58,9 @@ class MppiController:
             sample_null_action=True,
         )
 
-    def reset(self) -> None:
-        self._mppi.U.zero_()
-
     def propose(self, situation: Situation) -> Proposal:
+        if not situation.is_continued:
+            self._mppi.U.zero_()
         self._situation, self._twists = situation, _tensor(situation.twists)
         with torch.inference_mode():
             action = self._mppi.command(_tensor([*situation.pose, *situation.twist]))

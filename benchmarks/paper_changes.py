@@ -7,13 +7,13 @@ import math
 from benchmarks.paper_failures import ROBOTS
 from benchmarks.report import Options, table
 from lsb_cbf_controller.clearance.learned import LearnedClearance
-from lsb_cbf_controller.control.paper_settings import parse_settings
-from lsb_cbf_controller.control.paper_waypoints import WAYPOINT_RADIUS
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import maze_file, maze_trip, robot_file, share_dir
 from lsb_cbf_controller.files.world import load_world
 from lsb_cbf_controller.geometry.pose import Tolerance
-from lsb_cbf_controller.paper_navigator import paper_navigator
+from lsb_cbf_controller.paper.navigator import paper_navigator
+from lsb_cbf_controller.paper.settings import parse_settings
+from lsb_cbf_controller.paper.waypoints import WAYPOINT_RADIUS
 from lsb_cbf_controller.sim.run import simulate
 
 _TOLERANCES = {"ours": Tolerance(), "the paper's": Tolerance(WAYPOINT_RADIUS, math.pi)}

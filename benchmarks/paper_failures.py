@@ -10,13 +10,13 @@ import numpy as np
 
 from benchmarks.report import Options, table
 from lsb_cbf_controller.clearance.exact import ExactClearance
-from lsb_cbf_controller.control.paper_nlp import OneStepProblem, advance, extreme_point
-from lsb_cbf_controller.control.paper_settings import PRINTED
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import TICK, Array, Pose, Twist
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.paper.nlp import OneStepProblem, advance, extreme_point
+from lsb_cbf_controller.paper.settings import PRINTED
 
 ROBOTS = ("rectangle", "triangle", "cross")
 _TARGET, _ARRIVED = (3.0, 0.0), 0.1

@@ -21,8 +21,8 @@ from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.learning import paper_network
 from lsb_cbf_controller.learning.export import export
 from lsb_cbf_controller.learning.poses import PoseSampler
-from lsb_cbf_controller.navigator import Navigator
-from lsb_cbf_controller.paper_navigator import paper_navigator
+from lsb_cbf_controller.navigator import Navigator, fed_navigator
+from lsb_cbf_controller.paper.navigator import paper_navigator
 from lsb_cbf_controller.sim.generator import Case
 
 _SECONDS = 2.0
@@ -57,7 +57,7 @@ def measure(options: Options) -> str:
         return [name, network, f"{once * 1e3:.2f}", f"{step:.2f}", f"{step / unit:.2f}"]
 
     rows = [
-        row("Ours", "shipped", shipped, Navigator(robot, maze, _feed=LocalFeed(shipped))),
+        row("Ours", "shipped", shipped, fed_navigator(robot, maze, LocalFeed(shipped))),
         row("The paper's", "shipped", shipped, paper_navigator(robot, maze, shipped)),
     ]
     for width in (paper_network.WIDTH, paper_network.PRINTED_WIDTH)[: 1 if options.quick else None]:

@@ -21,7 +21,7 @@ from rclpy.qos import QoSProfile
 
 from lsb_cbf_controller.errors import LsbCbfError
 from lsb_cbf_controller.geometry.pose import Goal
-from lsb_cbf_controller.nodes.messages import goal_message
+from lsb_cbf_controller.nodes.plumbing.messages import goal_message
 
 DEEP = QoSProfile(depth=1000)
 DEMO = ("maze_sim", "autostart:=false", "rviz:=false")

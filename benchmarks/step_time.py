@@ -17,13 +17,15 @@ from lsb_cbf_controller.clearance.fingerprint import fingerprint
 from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.clearance.source import LocalFeed
 from lsb_cbf_controller.files import shipped
+from lsb_cbf_controller.navigator import fed_navigator
 from lsb_cbf_controller.sim.generator import Case, random_case
 from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.run import simulate
 
 _PARTS = {
-    "Pose and scan": "_sense",
-    "Reference": "_situation",
+    "Pose": "_estimator.update",
+    "Scan": "_surroundings.update",
+    "Reference": "_trip.situation",
     "Balls": "_controller._balls.measure",
     "Network": "_controller._balls.prefetch",
     "NLP": "_controller._nlp.solve",
@@ -39,7 +41,7 @@ def measure(options: Options) -> str:
 
     def with_model(case: Case) -> Navigator:
         model = models[fingerprint(case.world, case.robot.footprint)]
-        return Navigator(case.robot, case.world, _feed=LocalFeed(model))
+        return fed_navigator(case.robot, case.world, LocalFeed(model))
 
     def with_map(case: Case) -> Navigator:
         return Navigator(case.robot, case.world)
@@ -104,9 +106,9 @@ def _time(owner: Any, path: str, part: str, spent: dict[str, float]) -> None:
         owner = getattr(owner, step)
     method = getattr(owner, name)
 
-    def timed(*arguments: Any) -> Any:
+    def timed(*arguments: Any, **options: Any) -> Any:
         begun = time.perf_counter()
-        answer = method(*arguments)
+        answer = method(*arguments, **options)
         spent[part] += time.perf_counter() - begun
         return answer
 

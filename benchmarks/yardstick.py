@@ -8,9 +8,9 @@ import time
 import casadi as ca
 import numpy as np
 
-from lsb_cbf_controller.control.paper_nlp import DECISIONS, extreme_point, printed_terms
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
+from lsb_cbf_controller.paper.nlp import DECISIONS, extreme_point, printed_terms
 
 _SOLVES = 200
 

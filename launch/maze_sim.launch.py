@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from lsb_cbf_controller.nodes.ros_launch import launch_description
+from lsb_cbf_controller.nodes.launching.ros_launch import launch_description
 
 
 def generate_launch_description() -> LaunchDescription:

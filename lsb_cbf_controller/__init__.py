@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.files.world import load_world
     from lsb_cbf_controller.geometry.footprint import Footprint
     from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
-    from lsb_cbf_controller.geometry.robot import Robot
     from lsb_cbf_controller.geometry.world import World
     from lsb_cbf_controller.navigator import Navigator
-    from lsb_cbf_controller.sensing.scan import Scan
+    from lsb_cbf_controller.perception.scan import Scan
+    from lsb_cbf_controller.robot.facts import Robot
     from lsb_cbf_controller.status import Cause, State, Step
 
 __all__ = [
@@ -46,10 +46,10 @@ _HOMES = {
     "files.world": ("load_world",),
     "geometry.footprint": ("Footprint",),
     "geometry.pose": ("Goal", "Pose", "Tolerance", "Twist"),
-    "geometry.robot": ("Robot",),
+    "robot.facts": ("Robot",),
     "geometry.world": ("World",),
     "navigator": ("Navigator",),
-    "sensing.scan": ("Scan",),
+    "perception.scan": ("Scan",),
     "status": ("Cause", "State", "Step"),
 }
 

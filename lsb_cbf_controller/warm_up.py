@@ -8,21 +8,21 @@ from functools import cache
 
 import numpy as np
 
-from lsb_cbf_controller.control.controller import Obstacles, Situation
-from lsb_cbf_controller.control.guard import Guard
-from lsb_cbf_controller.control.motion import ticks_to_stop
 from lsb_cbf_controller.control.tracker import Tracker
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Tolerance
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.planning.alarms import first_alarm
-from lsb_cbf_controller.planning.creep import creep_along
-from lsb_cbf_controller.planning.follower import Follower
-from lsb_cbf_controller.planning.job import route_or_refusal
+from lsb_cbf_controller.perception.scan import Scan
+from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.planner import Request, plan
-from lsb_cbf_controller.sensing.scan import Scan
-from lsb_cbf_controller.sensing.surroundings import Surroundings
+from lsb_cbf_controller.planning.route.alarms import first_alarm
+from lsb_cbf_controller.planning.route.creep import creep_along
+from lsb_cbf_controller.planning.route.follower import Follower
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.stops import ticks_to_stop
+from lsb_cbf_controller.safety.guard import Guard
+from lsb_cbf_controller.situation import Situation
+from lsb_cbf_controller.trip.job import route_or_refusal
 
 
 @cache
@@ -42,8 +42,18 @@ def warm_up() -> None:
     follower = Follower(route, robot, start)
     follower.locate(start)
     poses, twists = follower.reference(REST, 3, 1.0, known.first_unseen(follower.poses), 0.0)
-    obstacles = Obstacles(known.tree, known.scanned, known.fingerprint)
-    situation = Situation(start, REST, robot.limits, 0.01, obstacles, poses, twists, follower.poses, request.goals)
+    situation = Situation(
+        start,
+        known.clearance(start),
+        REST,
+        robot.limits,
+        0.01,
+        known.obstacles,
+        poses,
+        twists,
+        follower.poses,
+        request.goals,
+    )
     proposal = Tracker(robot.footprint, horizon=2).propose(situation)
     Guard(robot, lambda _pose, _twists: False).admit(situation, proposal.twists)
     ticks_to_stop(robot.limits, (*REST,))

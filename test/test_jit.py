@@ -65,7 +65,9 @@ def test_without_a_writable_cache_or_a_c_compiler_it_works_and_says_so(tmp_path)
     assert "cannot write" in done.stderr
 
 
-@pytest.mark.parametrize(("changed", "matters"), [("geometry/planar.py", True), ("planning/search.py", False)])
+@pytest.mark.parametrize(
+    ("changed", "matters"), [("geometry/planar.py", True), ("planning/search/hybrid_astar.py", False)]
+)
 def test_an_entry_is_keyed_by_the_sources_that_its_kernel_can_reach(monkeypatch, changed, matters):
     digest, sweep, source = jit._reachable_digest.__wrapped__, jit._PACKAGE / "clearance/sweep.py", jit._source
     before = digest(sweep)

@@ -28,9 +28,9 @@ from lsb_cbf_controller.files.world import WORLD_KEYS
 from lsb_cbf_controller.geometry.footprint import MAX_REACH, MAX_VERTICES
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import MAX_EDGES
-from lsb_cbf_controller.nodes.clearance_server import MAX_BATCH
-from lsb_cbf_controller.nodes.graph import GRAPHS
-from lsb_cbf_controller.planning.goals import MAX_GOALS
+from lsb_cbf_controller.nodes.clearance_server.node import MAX_BATCH
+from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+from lsb_cbf_controller.trip.goals import MAX_GOALS
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
@@ -75,7 +75,7 @@ def test_it_lists_every_launch_argument_with_its_default(graph):
 def test_it_lists_every_parameter_with_its_default_and_range(node):
     declared = {
         one.name: ["" if one.live else written(one.default), "" if one.low is None else f"{one.low:g} to {one.high:g}"]
-        for one in import_module(f"lsb_cbf_controller.nodes.{node}").PARAMETERS
+        for one in import_module(f"lsb_cbf_controller.nodes.{node}.node").PARAMETERS
     }
     assert {name: cells[:2] for name, cells in table(node).items()} == declared
 
@@ -168,7 +168,7 @@ def test_it_lists_every_public_name_and_every_member_of_the_navigator_and_of_a_s
 def test_each_signature_is_the_real_one(call):
     name = call.partition("(")[0]
     parameters = inspect.signature(operator.attrgetter(name)(api)).parameters
-    assert call == f"{name}({', '.join(word for word in parameters if word != 'self' and not word.startswith('_'))})"
+    assert call == f"{name}({', '.join(word for word in parameters if word != 'self')})"
 
 
 @pytest.mark.parametrize("code", examples("python"))

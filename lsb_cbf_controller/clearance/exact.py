@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import signed_batch
+from lsb_cbf_controller.clearance.body import BY_X, VALUE, signed_batch
 from lsb_cbf_controller.clearance.fingerprint import fingerprint
 from lsb_cbf_controller.clearance.source import Clearances
 from lsb_cbf_controller.geometry.footprint import Footprint
@@ -31,7 +31,7 @@ class ExactClearance:
     def evaluate(self, poses: Array) -> Clearances:
         """Clearance and its gradient at poses (n, 3)."""
         rows = signed_batch(self._world.tree, self._footprint.packed, np.array(poses, float, order="C").reshape(-1, 3))
-        return Clearances(rows[:, 0], rows[:, 1:])
+        return Clearances(rows[:, VALUE], rows[:, BY_X:])
 
     def at(self, pose: Pose) -> float:
         """Clearance at one pose."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from lsb_cbf_controller.geometry.planar import Triple, box_gap_squared, foot, into, length
-from lsb_cbf_controller.geometry.pose import Array
-from lsb_cbf_controller.geometry.tree import JUMP, RADIUS
+from lsb_cbf_controller.geometry.planar import box_gap_squared, foot, into, length
+from lsb_cbf_controller.geometry.pose import Array, Triple
+from lsb_cbf_controller.geometry.tree import HALF_X, HALF_Y, JUMP, MID_X, MID_Y, RADIUS, X0, X1, Y0, Y1
 from lsb_cbf_controller.jit import kernel
 
 FARTHEST = 1e9
@@ -21,9 +21,12 @@ def point_gap(tree: Array, x: float, y: float, cap: float) -> float:
     best, row = cap, 0
     while row < len(tree) and best > 0:
         if not tree[row, JUMP]:
-            u, v, _ = foot(x, y, tree[row, 0], tree[row, 1], tree[row, 2], tree[row, 3])
+            u, v, _ = foot(x, y, tree[row, X0], tree[row, Y0], tree[row, X1], tree[row, Y1])
             best = min(best, length(u, v) - tree[row, RADIUS])
-        elif box_gap_squared(x - tree[row, 0], y - tree[row, 1], tree[row, 2], tree[row, 3]) > best * best:
+        elif (
+            box_gap_squared(x - tree[row, MID_X], y - tree[row, MID_Y], tree[row, HALF_X], tree[row, HALF_Y])
+            > best * best
+        ):
             row += int(tree[row, JUMP]) - 1
         row += 1
     return best
@@ -40,13 +43,13 @@ def wall_side(tree: Array, x: float, y: float, guess: float) -> Triple:
         found = False
         while row < len(tree):
             if tree[row, JUMP]:
-                gap = box_gap_squared(x - tree[row, 0], y - tree[row, 1], tree[row, 2], tree[row, 3])
+                gap = box_gap_squared(x - tree[row, MID_X], y - tree[row, MID_Y], tree[row, HALF_X], tree[row, HALF_Y])
                 if tree[row, RADIUS] or gap > best * 1.001 + 1e-15:
                     row += int(tree[row, JUMP]) - 1
             elif not tree[row, RADIUS]:
-                u, v, _ = foot(x, y, tree[row, 0], tree[row, 1], tree[row, 2], tree[row, 3])
+                u, v, _ = foot(x, y, tree[row, X0], tree[row, Y0], tree[row, X1], tree[row, Y1])
                 if u * u + v * v <= best * (1 + _TIE):
-                    ex, ey = tree[row, 2] - tree[row, 0], tree[row, 3] - tree[row, 1]
+                    ex, ey = tree[row, X1] - tree[row, X0], tree[row, Y1] - tree[row, Y0]
                     left = (ex * v - ey * u) / length(ex, ey)
                     # Of the edges that meet at the nearest corner, the one that faces the point most squarely decides.
                     if u * u + v * v < best * (1 - _TIE) or not found or abs(left) > abs(side):
@@ -63,18 +66,18 @@ def ray(tree: Array, x: float, y: float, bearing: float, cap: float) -> float:
     """How far a ray goes before it meets an edge or a circle, or `cap` if that is less."""
     cos, sin, best, row = math.cos(bearing), math.sin(bearing), cap, 0
     while row < len(tree):
-        ahead, aside = into(tree[row, 0] - x, tree[row, 1] - y, cos, sin)
+        ahead, aside = into(tree[row, X0] - x, tree[row, Y0] - y, cos, sin)
         radius = tree[row, RADIUS]
         if tree[row, JUMP]:
-            deep = abs(cos) * tree[row, 2] + abs(sin) * tree[row, 3]
-            wide = abs(sin) * tree[row, 2] + abs(cos) * tree[row, 3]
+            deep = abs(cos) * tree[row, HALF_X] + abs(sin) * tree[row, HALF_Y]
+            wide = abs(sin) * tree[row, HALF_X] + abs(cos) * tree[row, HALF_Y]
             if abs(aside) > wide + 1e-9 or ahead + deep < 0 or ahead - deep > best:
                 row += int(tree[row, JUMP]) - 1
         elif radius:
             if abs(aside) <= radius and ahead > 0:
                 best = min(best, max(ahead - math.sqrt(radius * radius - aside * aside), 0.0))
         else:
-            end_ahead, end_aside = into(tree[row, 2] - x, tree[row, 3] - y, cos, sin)
+            end_ahead, end_aside = into(tree[row, X1] - x, tree[row, Y1] - y, cos, sin)
             if aside * end_aside <= 0 and aside != end_aside:
                 hit = ahead + (end_ahead - ahead) * aside / (aside - end_aside)
                 if 0 <= hit < best:
@@ -88,7 +91,10 @@ def shapes_near(tree: Array, x: float, y: float, radius: float) -> int:
     """How many rows of the tree a search within `radius` of a point reads: a measure of what it costs."""
     count, row = 0, 0
     while row < len(tree):
-        if box_gap_squared(x - tree[row, 0], y - tree[row, 1], tree[row, 2], tree[row, 3]) > radius * radius:
+        if (
+            box_gap_squared(x - tree[row, MID_X], y - tree[row, MID_Y], tree[row, HALF_X], tree[row, HALF_Y])
+            > radius * radius
+        ):
             row += max(int(tree[row, JUMP]) - 1, 0)
         count, row = count + 1, row + 1
     return count

@@ -11,11 +11,13 @@ from __future__ import annotations
 
 import math
 
-from lsb_cbf_controller.clearance.body import FIRST_EDGE, box_is_beyond, nearest, shape_is_beyond
-from lsb_cbf_controller.geometry.planar import Triple, advance, crosses, foot, into, length, nearest_ends
-from lsb_cbf_controller.geometry.pose import Array
-from lsb_cbf_controller.geometry.tree import JUMP, RADIUS
+from lsb_cbf_controller.clearance.body import VALUE, box_is_beyond, nearest, point_travel, shape_is_beyond
+from lsb_cbf_controller.geometry.footprint import FIRST_EDGE, ROUNDING, SIZE
+from lsb_cbf_controller.geometry.planar import crosses, foot, into, length, nearest_ends
+from lsb_cbf_controller.geometry.pose import YAW, Array, Triple, X, Y
+from lsb_cbf_controller.geometry.tree import JUMP, RADIUS, X0, X1, Y0, Y1
 from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.robot.arcs import advance
 
 _LONGEST_TURN = 0.5
 _SHORTEST_TURN = 1e-4
@@ -46,18 +48,18 @@ def chord_gap(chord: Segment, edge: Segment, bulge: float, cap: float) -> tuple[
 @kernel
 def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, cap: float) -> float:
     """A lower bound, up to `cap`, on the clearance along an arc of under half a turn that starts free."""
-    x, y, cos, sin = pose[0], pose[1], math.cos(pose[2]), math.sin(pose[2])
+    x, y, cos, sin = pose[X], pose[Y], math.cos(pose[YAW]), math.sin(pose[YAW])
     end_x, end_y, _ = advance((0.0, 0.0, 0.0), forward, turn)
     turn_cos, turn_sin, bulge = math.cos(turn), math.sin(turn), math.tan(abs(turn) / 4) / 2
-    travel, rounding = abs(forward) + body[1, 0] * abs(turn), body[1, 1]
+    travel, rounding = point_travel(body, forward, turn), body[SIZE, ROUNDING]
     best, row = cap, 0
     while row < len(tree) and best > 0:
         within = best + rounding + travel
         if tree[row, JUMP]:
             row += int(tree[row, JUMP]) if box_is_beyond(tree, row, body, x, y, cos, sin, within) else 1
             continue
-        ax, ay = into(tree[row, 0] - x, tree[row, 1] - y, cos, sin)
-        bx, by = into(tree[row, 2] - x, tree[row, 3] - y, cos, sin)
+        ax, ay = into(tree[row, X0] - x, tree[row, Y0] - y, cos, sin)
+        bx, by = into(tree[row, X1] - x, tree[row, Y1] - y, cos, sin)
         grown, is_edge = tree[row, RADIUS] + rounding, tree[row, RADIUS] == 0
         row += 1
         ex, ey = into(ax - end_x, ay - end_y, turn_cos, turn_sin)
@@ -66,14 +68,14 @@ def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, c
         )
         edge_near = is_edge and not shape_is_beyond(body, ax, ay, bx, by, within)
         for k in range(FIRST_EDGE, len(body) if corner_near or edge_near else 0):
-            cx, cy = body[k, 0], body[k, 1]
+            cx, cy = body[k, X0], body[k, Y0]
             if edge_near:
                 fx, fy = into(cx, cy, turn_cos, -turn_sin)
-                gap = chord_gap((cx, cy, end_x + fx, end_y + fy), (ax, ay, bx, by), bulge, best + grown)[0]
+                gap = chord_gap((cx, cy, end_x + fx, end_y + fy), (ax, ay, bx, by), bulge, best + grown)[VALUE]
                 if gap < best + grown:
                     best = min(best, gap - grown)
             if corner_near:
-                gap = chord_gap((ax, ay, ex, ey), (cx, cy, body[k, 2], body[k, 3]), bulge, best + grown)[0]
+                gap = chord_gap((ax, ay, ex, ey), (cx, cy, body[k, X1], body[k, Y1]), bulge, best + grown)[VALUE]
                 if gap < best + grown:
                     best = min(best, gap - grown)
     return best
@@ -95,6 +97,6 @@ def arc_is_clear(tree: Array, body: Array, pose: Triple, forward: float, turn: f
         share /= 2
         if abs(turn) * share < _SHORTEST_TURN:
             return False
-        if nearest(tree, body, advance(start, forward * share, turn * share), 2 * floor)[0] < floor:
+        if nearest(tree, body, advance(start, forward * share, turn * share), 2 * floor)[VALUE] < floor:
             return False
     return True

@@ -24,8 +24,8 @@ def goto(
 ) -> None:
     """Send a running controller to a goal. Ctrl-C stops the robot. The exit status is 0 if it is reached, else 1."""
     from lsb_cbf_controller.geometry.pose import Goal
-    from lsb_cbf_controller.nodes.graph import ros_name
-    from lsb_cbf_controller.nodes.installation import require_ros
+    from lsb_cbf_controller.nodes.launching.graph import ros_name
+    from lsb_cbf_controller.nodes.launching.installation import require_ros
     from lsb_cbf_controller.status import State
 
     poses = [Goal(*numbers("goto", goal, "X,Y or X,Y,YAW", (2, 3))) for goal in goals]

@@ -79,12 +79,11 @@ def reproduce(
 def _result(name: str, maze: World, seconds: float | None, show: Callable[[str, float], None]) -> _Result:
     from lsb_cbf_controller.clearance.learned import LearnedClearance
     from lsb_cbf_controller.clearance.source import LocalFeed
-    from lsb_cbf_controller.control.unguarded import Unguarded
     from lsb_cbf_controller.files.robot import load_robot
     from lsb_cbf_controller.files.shipped import maze_trip, robot_file
     from lsb_cbf_controller.learning.evaluation import evaluate_model
-    from lsb_cbf_controller.navigator import Navigator
-    from lsb_cbf_controller.paper_navigator import paper_navigator
+    from lsb_cbf_controller.navigator import fed_navigator
+    from lsb_cbf_controller.paper.navigator import paper_navigator
     from lsb_cbf_controller.view.reproduction import Panel
 
     robot, (start, goal) = load_robot(robot_file(name)), maze_trip(name)
@@ -103,7 +102,7 @@ def _result(name: str, maze: World, seconds: float | None, show: Callable[[str, 
     for guarded in (True, False):
         navigators = {
             "paper": paper_navigator(robot, maze, model, guarded=guarded),
-            "default": Navigator(robot, maze, _feed=LocalFeed(shipped), _guard=None if guarded else Unguarded(robot)),
+            "default": fed_navigator(robot, maze, LocalFeed(shipped), guarded=guarded),
         }
         for controller, navigator in navigators.items():
             runs[controller, guarded], ticks[controller, guarded] = _timed(navigator, maze, start, goal)

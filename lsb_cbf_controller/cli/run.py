@@ -15,12 +15,12 @@ from lsb_cbf_controller.errors import InputError
 
 if TYPE_CHECKING:
     from lsb_cbf_controller.clearance.learned import LearnedClearance
-    from lsb_cbf_controller.control.paper_settings import PaperSettings
     from lsb_cbf_controller.geometry.footprint import Footprint
     from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
-    from lsb_cbf_controller.geometry.robot import Robot
     from lsb_cbf_controller.geometry.world import World
     from lsb_cbf_controller.navigator import Navigator
+    from lsb_cbf_controller.paper.settings import PaperSettings
+    from lsb_cbf_controller.robot.facts import Robot
     from lsb_cbf_controller.sim.record import Run
 
 _LONGEST_RUN = 86_400.0
@@ -138,7 +138,7 @@ def _trip(robot: str, start: str | None, goals: list[str] | None, world: World) 
     from lsb_cbf_controller.files.world import load_world
     from lsb_cbf_controller.geometry.pose import Goal, Pose
     from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
-    from lsb_cbf_controller.planning.goals import MAX_GOALS
+    from lsb_cbf_controller.trip.goals import MAX_GOALS
 
     if not (start and goals) and world_fingerprint(world) != world_fingerprint(load_world(shipped.maze_file())):
         raise InputError("--world: this world has no default trip; add --start=X,Y,YAW and --goal=X,Y")
@@ -186,7 +186,7 @@ def _model(
 
 def _paper_settings(controller: ControllerName, changes: list[str]) -> PaperSettings | None:
     """None stands for the default controller."""
-    from lsb_cbf_controller.control.paper_settings import parse_settings
+    from lsb_cbf_controller.paper.settings import parse_settings
 
     if controller is ControllerName.DEFAULT:
         if changes:
@@ -208,14 +208,12 @@ def _navigator(
     guarded: bool,
 ) -> Navigator:
     from lsb_cbf_controller.clearance.source import LocalFeed
-    from lsb_cbf_controller.control.unguarded import Unguarded
-    from lsb_cbf_controller.navigator import Navigator
-    from lsb_cbf_controller.paper_navigator import paper_navigator
+    from lsb_cbf_controller.navigator import fed_navigator
+    from lsb_cbf_controller.paper.navigator import paper_navigator
 
     if paper is not None:
         return paper_navigator(robot, world, model, lidar=lidar, settings=paper, guarded=guarded)
-    feed, guard = LocalFeed(model) if model else None, None if guarded else Unguarded(robot)
-    return Navigator(robot, world, lidar=lidar, _feed=feed, _guard=guard)
+    return fed_navigator(robot, world, LocalFeed(model) if model else None, lidar=lidar, guarded=guarded)
 
 
 def _write(result: Run, trace: Path | None, plot: Path | None, world: World, footprint: Footprint) -> None:

@@ -1,1 +1,1 @@
-"""Safety balls, the barrier, the NLP and the guard."""
+"""Safety balls, the barrier and the NLP: what proposes each command."""

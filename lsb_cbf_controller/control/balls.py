@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import nearest
+from lsb_cbf_controller.clearance.body import BY_X, BY_Y, BY_YAW, VALUE, nearest
 from lsb_cbf_controller.clearance.source import ClearanceFeed, Clearances
-from lsb_cbf_controller.control.controller import Obstacles
 from lsb_cbf_controller.geometry.footprint import Footprint
+from lsb_cbf_controller.geometry.planar import put
 from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.robot.arcs import pose_at
+from lsb_cbf_controller.situation import Obstacles
 
 _WIDEST = 3.0
 """Reaches. A wider ball would change nothing, and costs more to measure."""
@@ -47,14 +49,15 @@ class BallSource:
     def measure(self, centres: Array, obstacles: Obstacles, floor: float) -> Balls:
         """The balls at these centres."""
         body, reach = self._footprint.packed, self._footprint.reach
-        floor, rooms = floor + min(_ABOVE_THE_GUARD * reach, floor / 10), np.full((len(centres), 4), np.nan)
+        floor += min(_ABOVE_THE_GUARD * reach, floor / 10)
+        rooms = np.full((len(centres), 4), np.nan)
         answer = self._answer(centres)
         if isinstance(answer, str):
             reason = answer
         else:
-            rooms[:, 0], rooms[:, 1:] = answer.values - answer.error_bound - floor, answer.gradients
+            rooms[:, VALUE], rooms[:, BY_X:] = answer.values - answer.error_bound - floor, answer.gradients
             # A ball that is smaller than the network's error has been mostly eaten by it.
-            rooms[rooms[:, 0] < answer.error_bound, 0] = np.nan
+            rooms[rooms[:, VALUE] < answer.error_bound, 0] = np.nan
             reason = "the gap is too tight for the model's error bound"
         learned, scanned = _complete(
             obstacles.everything, obstacles.scanned, body, centres, floor, _WIDEST * reach, rooms
@@ -81,12 +84,12 @@ def _complete(
     """Measure exactly each row that is not finite, or that scans undercut. Counts the rows kept, and undercut."""
     kept, undercut = 0, 0
     for k in range(len(centres)):
-        pose, radius = (centres[k, 0], centres[k, 1], centres[k, 2]), min(rooms[k, 0], widest)
-        if np.isfinite(rooms[k, 0] + rooms[k, 1] + rooms[k, 2] + rooms[k, 3]):
-            if nearest(scanned, body, pose, floor + 2 * radius)[0] >= floor + radius:
-                rooms[k, 0], kept = radius, kept + 1
+        pose, radius = pose_at(centres, k), min(rooms[k, VALUE], widest)
+        if np.isfinite(rooms[k, VALUE] + rooms[k, BY_X] + rooms[k, BY_Y] + rooms[k, BY_YAW]):
+            if nearest(scanned, body, pose, floor + 2 * radius)[VALUE] >= floor + radius:
+                rooms[k, VALUE], kept = radius, kept + 1
                 continue
             undercut += 1
-        rooms[k, 0], rooms[k, 1], rooms[k, 2], rooms[k, 3] = nearest(everything, body, pose, floor + widest)
-        rooms[k, 0] -= floor
+        put(rooms, k, nearest(everything, body, pose, floor + widest))
+        rooms[k, VALUE] -= floor
     return kept, undercut

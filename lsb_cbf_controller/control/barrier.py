@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 GAMMA = 0.1
-ROUNDING = 0.05
+_SOFTENING = 0.05
 """Radii. Rounds off each norm at the ball's centre, where it has no derivative. It only shrinks the ball."""
 
 Expression = Any
@@ -20,8 +20,8 @@ def ball_barrier(dx: Expression, dy: Expression, dyaw: Expression, lever: Expres
     body has used up less than the radius. Dividing by the radius lets one stage's h be set against the next's:
     a corridor that narrows is then no reason to relax the barrier.
     """
-    shift = ((dx * dx + dy * dy) / radius**2 + ROUNDING**2) ** 0.5
-    swing = ((lever * dyaw / radius) ** 2 + ROUNDING**2) ** 0.5
+    shift = ((dx * dx + dy * dy) / radius**2 + _SOFTENING**2) ** 0.5
+    swing = ((lever * dyaw / radius) ** 2 + _SOFTENING**2) ** 0.5
     return 1 - shift - swing
 
 

@@ -21,12 +21,14 @@ import casadi as ca
 import numpy as np
 
 from lsb_cbf_controller.control.barrier import ball_barrier, relaxed
-from lsb_cbf_controller.geometry.pose import TICK, Array
+from lsb_cbf_controller.geometry.pose import TICK, YAW, Array
+from lsb_cbf_controller.robot.arcs import short_arc
 
 HORIZON = 8
 
 # A stage's parameters. Twists are travel per tick: reaches and radians.
 REFERENCE, REFERENCE_TWIST, STEERING, CENTRE, RADIUS, REWARD, STAGE_COLUMNS = 0, 3, 5, 6, 9, 10, 13
+"""Where each begins. Each ends where the next begins."""
 
 _SIDEWAYS = 0.5
 _EFFORT = 0.12 / TICK
@@ -53,17 +55,17 @@ def formulate(horizon: int) -> tuple[dict[str, Any], ca.SX]:
     """The problem as `nlpsol` takes it, and a positive stand-in for the Hessian of its Lagrangian."""
     twists, slacks = ca.SX.sym("twists", 2, horizon), ca.SX.sym("slacks", 2 * horizon - 1)
     stages, lever = ca.SX.sym("stages", STAGE_COLUMNS, horizon), ca.SX.sym("lever")
-    pose, residuals, reward, barriers = ca.SX.zeros(3), [_SLACK * (slacks - 1)], 0, [ball_barrier(0, 0, 0, 0, 1)]
+    pose, reward = ca.SX.zeros(3), 0
+    residuals, barriers = [_SLACK * (slacks - 1)], [ball_barrier(0, 0, 0, 0, 1)]
     curvature = ca.SX.zeros(twists.numel(), twists.numel())
-    departures = twists - stages[REFERENCE_TWIST : REFERENCE_TWIST + 2, :]
+    departures = twists - stages[REFERENCE_TWIST:STEERING, :]
     for k in range(horizon):
-        stage, (forward, turn) = stages[:, k], ca.vertsplit(twists[:, k])
-        chord, middle = forward * (1 - turn**2 / 24), pose[2] + turn / 2
-        pose = pose + ca.vertcat(chord * ca.cos(middle), chord * ca.sin(middle), turn)
+        stage = stages[:, k]
+        pose = pose + ca.vertcat(*short_arc(pose[YAW], *ca.vertsplit(twists[:, k])))
         residuals += [_tracking(pose, stage), _EFFORT * departures[:, k]]
         residuals += [_JERK * (departures[:, k] - departures[:, k - 1])] if k else []
-        reward += ca.dot(stage[REWARD : REWARD + 3], pose)
-        dx, dy, dyaw = ca.vertsplit(pose - stage[CENTRE : CENTRE + 3])
+        reward += ca.dot(stage[REWARD:], pose)
+        dx, dy, dyaw = ca.vertsplit(pose - stage[CENTRE:RADIUS])
         curvature += _ball_curvature(pose, stage, twists)
         barriers.append(ball_barrier(dx, dy, dyaw, lever, stage[RADIUS]))
     first = relaxed(barriers, ca.vertsplit(slacks[:horizon]))
@@ -92,8 +94,8 @@ def _ball_curvature(pose: ca.SX, stage: ca.SX, twists: ca.SX) -> ca.SX:
 
 def _tracking(pose: ca.SX, stage: ca.SX) -> ca.SX:
     """A unicycle mends a sideways error by heading back toward the route, so that heading is what is tracked."""
-    dx, dy, dyaw = ca.vertsplit(pose - stage[REFERENCE : REFERENCE + 3])
-    cos, sin = ca.cos(stage[REFERENCE + 2]), ca.sin(stage[REFERENCE + 2])
+    dx, dy, dyaw = ca.vertsplit(pose - stage[REFERENCE:REFERENCE_TWIST])
+    cos, sin = ca.cos(stage[REFERENCE + YAW]), ca.sin(stage[REFERENCE + YAW])
     ahead, aside = cos * dx + sin * dy, cos * dy - sin * dx
     return ca.vertcat(ahead, _SIDEWAYS * aside, dyaw + stage[STEERING] * aside)
 

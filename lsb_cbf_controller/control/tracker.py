@@ -6,16 +6,18 @@ import math
 
 import numpy as np
 
+from lsb_cbf_controller.clearance.body import BY_X, BY_Y, BY_YAW, VALUE
 from lsb_cbf_controller.clearance.source import ClearanceFeed
 from lsb_cbf_controller.control.balls import BallSource
-from lsb_cbf_controller.control.controller import Proposal, Situation
-from lsb_cbf_controller.control.motion import Pair, reachable, rollout
-from lsb_cbf_controller.control.nlp import CENTRE, HORIZON, RADIUS, REFERENCE, REFERENCE_TWIST, REWARD, STEERING, Nlp
+from lsb_cbf_controller.control.controller import Proposal
+from lsb_cbf_controller.control.nlp import HORIZON, Nlp
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.planar import Triple, into, length, wrapped
-from lsb_cbf_controller.geometry.pose import TICK, Array
-from lsb_cbf_controller.geometry.robot import Limits
+from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Pair, Triple, V, X, Y
 from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.robot.arcs import rollout
+from lsb_cbf_controller.robot.limits import Limits, reachable
+from lsb_cbf_controller.situation import Situation
 
 _SMALLEST_BALL = 0.004
 """Reaches. A ball that shrank to nothing would hold the plan where it is, for ever."""
@@ -23,7 +25,7 @@ _REWARD = 0.03
 """The share of its radius by which the reward would move a ball's centre, were nothing else to pull."""
 _REWARDED_BELOW = 0.3
 """Reaches of room."""
-_SETTLING = (0.6, 0.35)
+_SETTLING_REACHES, _SETTLING_SECONDS = 0.6, 0.35
 """A sideways error decays over this many reaches or this many seconds of travel, whichever is longer."""
 
 
@@ -37,14 +39,12 @@ class Tracker:
         self._balls = BallSource(footprint, feed)
         self._shifted: tuple[Array, Array] | None = None
 
-    def reset(self) -> None:
-        """Start from the reference next time."""
-        self._shifted = None
-
     def propose(self, situation: Situation) -> Proposal:
         """The plan for the next `horizon` ticks."""
-        pose, twist, limits, nlp = (*situation.pose,), (*situation.twist,), situation.limits, self._nlp
-        last_twists, centres = self._shifted or (situation.twists[: self._horizon], None)
+        pose, twist = (*situation.pose,), (*situation.twist,)
+        limits, nlp = situation.limits, self._nlp
+        shifted = self._shifted if situation.is_continued else None
+        last_twists, centres = shifted or (situation.twists[: self._horizon], None)
         guess, lowest, highest = _feasible(limits, twist, last_twists)
         expected = rollout(pose, guess)
         balls = self._balls.measure(expected if centres is None else centres, situation.obstacles, situation.floor)
@@ -56,8 +56,9 @@ class Tracker:
         extended, poses = _extended(limits, pose, twists, situation.twists)
         self._shifted = (extended[1:], poses[1:]) if math.isfinite(poses.sum()) else None
         if self._shifted:
-            self._balls.prefetch(self._shifted[1], situation.obstacles)
-        drawn = np.column_stack([balls.centres, np.maximum(balls.rooms[:, 0], 0.0)])
+            _, centres = self._shifted
+            self._balls.prefetch(centres, situation.obstacles)
+        drawn = np.column_stack([balls.centres, np.maximum(balls.rooms[:, VALUE], 0.0)])
         return Proposal(twists, poses[:-1], drawn, balls.learned, balls.reason)
 
 
@@ -67,9 +68,9 @@ def _feasible(limits: Limits, twist: Pair, wanted: Array) -> tuple[Array, Array,
     guess, lowest, highest = np.empty_like(wanted), np.empty_like(wanted), np.empty_like(wanted)
     low = high = twist
     for k in range(len(wanted)):
-        guess[k, 0], guess[k, 1] = twist = reachable(limits, twist, wanted[k, 0], wanted[k, 1])
-        lowest[k, 0], lowest[k, 1] = low = reachable(limits, low, -np.inf, -np.inf)
-        highest[k, 0], highest[k, 1] = high = reachable(limits, high, np.inf, np.inf)
+        guess[k, V], guess[k, OMEGA] = twist = reachable(limits, twist, wanted[k, V], wanted[k, OMEGA])
+        lowest[k, V], lowest[k, OMEGA] = low = reachable(limits, low, -np.inf, -np.inf)
+        highest[k, V], highest[k, OMEGA] = high = reachable(limits, high, np.inf, np.inf)
     return guess, lowest, highest
 
 
@@ -77,10 +78,10 @@ def _feasible(limits: Limits, twist: Pair, wanted: Array) -> tuple[Array, Array,
 def _extended(limits: Limits, pose: Triple, twists: Array, reference: Array) -> tuple[Array, Array]:
     """A plan with one more tick, in which it changes as the reference does; and its poses."""
     count = len(twists)
-    v, omega = twists[-1, 0], twists[-1, 1]
-    dv, domega = reference[count, 0] - reference[count - 1, 0], reference[count, 1] - reference[count - 1, 1]
+    v, omega = twists[-1, V], twists[-1, OMEGA]
+    dv, domega = reference[count, V] - reference[count - 1, V], reference[count, OMEGA] - reference[count - 1, OMEGA]
     longer = np.vstack((twists, twists[-1:]))
-    longer[count, 0], longer[count, 1] = reachable(limits, (v, omega), v + dv, omega + domega)
+    longer[count, V], longer[count, OMEGA] = reachable(limits, (v, omega), v + dv, omega + domega)
     return longer, rollout(pose, longer)
 
 
@@ -95,28 +96,26 @@ def _fill(
     centres: Array,
     rooms: Array,
 ) -> None:
-    """Write the NLP's parameters, in the robot's frame and in reaches."""
-    cos, sin = math.cos(pose[2]), math.sin(pose[2])
+    """Write the NLP's parameters in the order of its columns, in the robot's frame and in reaches."""
+    cos, sin = math.cos(pose[YAW]), math.sin(pose[YAW])
     for k in range(len(stages)):
-        stage, v, omega = stages[k], twists[k, 0], twists[k, 1]
-        x, y = into(poses[k + 1, 0] - pose[0], poses[k + 1, 1] - pose[1], cos, sin)
-        stage[REFERENCE], stage[REFERENCE + 1] = x / reach, y / reach
-        stage[REFERENCE + 2] = poses[k + 1, 2] - poses[0, 2] + wrapped(poses[0, 2] - pose[2])
-        stage[REFERENCE_TWIST], stage[REFERENCE_TWIST + 1] = v * TICK / reach, omega * TICK
+        v, omega = twists[k, V], twists[k, OMEGA]
+        x, y = into(poses[k + 1, X] - pose[X], poses[k + 1, Y] - pose[Y], cos, sin)
+        yaw = poses[k + 1, YAW] - poses[0, YAW] + wrapped(poses[0, YAW] - pose[YAW])
+        reference = (x / reach, y / reach, yaw, v * TICK / reach, omega * TICK)
+
         gear = v / (abs(v) + 0.5 * reach * abs(omega) + 0.05 * reach)
-        stage[STEERING] = gear / max(_SETTLING[0], _SETTLING[1] * abs(v) / reach)
-        x, y = into(centres[k, 0] - pose[0], centres[k, 1] - pose[1], cos, sin)
-        twist_off = wrapped(centres[k, 2] - expected[k, 2])
-        stage[CENTRE], stage[CENTRE + 1], stage[CENTRE + 2] = x / reach, y / reach, expected[k, 2] - pose[2] + twist_off
+        steering = gear / max(_SETTLING_REACHES, _SETTLING_SECONDS * abs(v) / reach)
+
+        x, y = into(centres[k, X] - pose[X], centres[k, Y] - pose[Y], cos, sin)
+        turned = wrapped(centres[k, YAW] - expected[k, YAW])
         # A robot that was pushed off its last plan starts inside wider balls, so the NLP always has a solution.
-        pushed = length(expected[k, 0] - centres[k, 0], expected[k, 1] - centres[k, 1]) / reach + abs(twist_off)
-        room = rooms[k, 0] / reach
-        stage[RADIUS] = max(room, _SMALLEST_BALL, 1.3 * pushed)
+        pushed = length(expected[k, X] - centres[k, X], expected[k, Y] - centres[k, Y]) / reach + abs(turned)
+        room = rooms[k, VALUE] / reach
+        ball = (x / reach, y / reach, expected[k, YAW] - pose[YAW] + turned, max(room, _SMALLEST_BALL, 1.3 * pushed))
+
         pull = _REWARD * max(room, 0.0) * max(1 - room / _REWARDED_BELOW, 0.0) * abs(gear) + max(-room, 0.0)
-        x, y = into(rooms[k, 1], rooms[k, 2], cos, sin)
-        size = max(math.sqrt(x * x + y * y + (rooms[k, 3] / reach) ** 2), 1.0)
-        stage[REWARD], stage[REWARD + 1], stage[REWARD + 2] = (
-            pull * x / size,
-            pull * y / size,
-            pull * rooms[k, 3] / reach / size,
-        )
+        x, y = into(rooms[k, BY_X], rooms[k, BY_Y], cos, sin)
+        size = max(math.sqrt(x * x + y * y + (rooms[k, BY_YAW] / reach) ** 2), 1.0)
+        reward = (pull * x / size, pull * y / size, pull * rooms[k, BY_YAW] / reach / size)
+        put(stages, k, (*reference, steering, *ball, *reward))

@@ -7,7 +7,7 @@ import os
 
 from lsb_cbf_controller.files.fields import Field, read_document
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.robot import Robot
+from lsb_cbf_controller.robot.facts import Robot
 
 ROBOT_KEYS = ("robot_radius", *(field.name for field in dataclasses.fields(Robot)))
 

@@ -16,6 +16,11 @@ from lsb_cbf_controller.geometry.rings import simple_ring
 MAX_VERTICES = 256
 MIN_REACH, MAX_REACH = 0.005, 50.0
 
+BOX, SIZE, FIRST_EDGE = range(3)
+"""The rows of `Footprint.packed`: the box around the vertices, the body's size, and from there on its edges."""
+LEVER, ROUNDING = range(2)
+"""The columns of its size."""
+
 
 class Footprint:
     """An outline around the reference point, which is the point that the base turns about.
@@ -80,11 +85,7 @@ class Footprint:
 
     @cached_property
     def packed(self) -> Array:
-        """The body as the kernels read it (n + 2, 4).
-
-        Row 0 is the vertices' box (centre, half sizes), row 1 is (lever, radius, 0, 0), and each
-        further row is an edge (x0, y0, x1, y1).
-        """
+        """The body as the kernels read it (n + 2, 4). Its box and its edges have the columns of a tree's."""
         low, high = self.vertices.min(axis=0), self.vertices.max(axis=0)
         edges = np.hstack([self.vertices, np.roll(self.vertices, -1, axis=0)])
         return np.vstack([[*(low + high) / 2, *(high - low) / 2], [self.lever, self.radius, 0, 0], edges])

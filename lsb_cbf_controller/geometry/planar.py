@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 
+from lsb_cbf_controller.geometry.pose import Array, Triple
 from lsb_cbf_controller.jit import kernel
-
-Triple = tuple[float, float, float]
 
 
 @kernel
@@ -25,22 +24,6 @@ def wrapped(angle: float) -> float:
 def into(x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
     """A vector in a frame that is turned by the given angle."""
     return cos * x + sin * y, cos * y - sin * x
-
-
-@kernel
-def advance(pose: Triple, forward: float, turn: float) -> Triple:
-    """The end of the arc that goes `forward` metres while it turns by `turn` radians."""
-    half = turn / 2
-    chord = forward * (math.sin(half) / half if abs(half) > 1e-9 else 1.0)
-    return pose[0] + chord * math.cos(pose[2] + half), pose[1] + chord * math.sin(pose[2] + half), pose[2] + turn
-
-
-@kernel
-def arc_between(start: Triple, end: Triple) -> Triple:
-    """Forward travel and turn of the arc that comes nearest to joining two poses, and how far it misses sideways."""
-    half = (end[2] - start[2]) / 2
-    chord, slip = into(end[0] - start[0], end[1] - start[1], math.cos(start[2] + half), math.sin(start[2] + half))
-    return chord * (half / math.sin(half) if abs(half) > 1e-9 else 1.0), 2 * half, slip
 
 
 @kernel
@@ -93,3 +76,10 @@ def box_gap_squared(x: float, y: float, half_x: float, half_y: float) -> float:
     """Squared distance from a point to a box around the origin."""
     u, v = max(abs(x) - half_x, 0.0), max(abs(y) - half_y, 0.0)
     return u * u + v * v
+
+
+@kernel
+def put(rows: Array, k: int, values: tuple[float, ...]) -> None:
+    """Write the first columns of a row. Assigning a tuple to a slice takes far longer to compile."""
+    for column, value in enumerate(values):
+        rows[k, column] = value

@@ -9,6 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Pair = tuple[float, float]
+Triple = tuple[float, float, float]
+"""Plain tuples are how twists and poses are given to kernels."""
+
+X, Y, YAW = range(3)
+V, OMEGA = range(2)
+"""The columns of a pose, and of a twist."""
+XY, XY_YAW = slice(2), slice(3)
 
 TICK = 0.05
 """Seconds between two commands."""
@@ -17,6 +25,17 @@ TICK = 0.05
 def wrap(angle: float) -> float:
     """The same angle in [-pi, pi]."""
     return math.remainder(angle, math.tau)
+
+
+def arc_end(pose: Triple, forward: float, turn: float) -> Triple:
+    """The end of the arc that goes `forward` metres while it turns by `turn` radians. The yaw is not wrapped.
+
+    It is plain Python, so that poses need no compiler. Kernels call it as `robot.arcs.advance`.
+    """
+    x, y, yaw = pose
+    half = turn / 2
+    chord = forward * (math.sin(half) / half if abs(half) > 1e-9 else 1.0)
+    return x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half), yaw + turn
 
 
 class Twist(NamedTuple):
@@ -36,6 +55,11 @@ class Pose(NamedTuple):
     y: float = 0.0
     yaw: float = 0.0
 
+    @property
+    def xy(self) -> Pair:
+        """The position."""
+        return self.x, self.y
+
     def compose(self, local: Pose) -> Pose:
         """`local`, which is given in this pose's frame, in the frame that this pose is given in."""
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
@@ -50,9 +74,7 @@ class Pose(NamedTuple):
 
     def advance(self, twist: Twist, seconds: float) -> Pose:
         """Where holding `twist` leads: an exact arc."""
-        half = twist.omega * seconds / 2
-        chord = twist.v * seconds * (math.sin(half) / half if half else 1.0)
-        return self.compose(Pose(chord * math.cos(half), chord * math.sin(half), 2 * half))
+        return self.compose(Pose(*arc_end((0.0, 0.0, 0.0), twist.v * seconds, twist.omega * seconds)))
 
     def transform(self, points: Array) -> Array:
         """Points (n, 2) of this pose's frame, in the frame that this pose is given in."""
@@ -66,6 +88,11 @@ class Goal(NamedTuple):
     x: float
     y: float
     yaw: float | None = None
+
+    @property
+    def xy(self) -> Pair:
+        """The position."""
+        return self.x, self.y
 
 
 class Tolerance(NamedTuple):

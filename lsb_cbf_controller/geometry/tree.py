@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.jit import kernel
 
-RADIUS, JUMP = 4, 5
-COLUMNS = 6
+X0, Y0, X1, Y1, RADIUS, JUMP, COLUMNS = range(7)
+MID_X, MID_Y, HALF_X, HALF_Y = range(4)
 _SHAPES_PER_LEAF = 4
 _CELLS_ACROSS = 2**20
 
@@ -27,7 +27,7 @@ def build_tree(shapes: Array) -> Array:
     """The tree over shapes (n, 5)."""
     if not len(shapes):
         return np.empty((0, COLUMNS))
-    middles = (shapes[:, :2] + shapes[:, 2:4]) / 2
+    middles = (shapes[:, X0:X1] + shapes[:, X1:RADIUS]) / 2
     middles -= middles.min(axis=0)
     codes = morton_codes((middles * (_CELLS_ACROSS / max(middles.max(), 1e-9))).astype(np.int64))
     order = np.argsort(codes, kind="stable")
@@ -56,7 +56,8 @@ def tree_of_sorted(shapes: Array, codes: NDArray[np.int64]) -> Array:
     while pending:
         first, end = pending.pop()
         is_leaf = end - first <= _SHAPES_PER_LEAF
-        tree[rows, RADIUS], tree[rows, JUMP] = np.inf, 1 + end - first if is_leaf else -1
+        tree[rows, RADIUS] = np.inf
+        tree[rows, JUMP] = 1 + end - first if is_leaf else -1
         rows += 1
         if is_leaf:
             for shape in range(first, end):
@@ -99,10 +100,10 @@ def _enclose(tree: Array, row: int) -> None:
     for axis in range(2):
         low, high, child = np.inf, -np.inf, row + 1
         while child < row + tree[row, JUMP]:
-            a, b, radius = tree[child, axis], tree[child, axis + 2], tree[child, RADIUS]
+            a, b, radius = tree[child, X0 + axis], tree[child, X1 + axis], tree[child, RADIUS]
             tree[row, RADIUS] = min(tree[row, RADIUS], radius)
             if tree[child, JUMP]:
                 a, b, radius = a - b, a + b, 0.0
             low, high = min(low, min(a, b) - radius), max(high, max(a, b) + radius)
             child += max(1, int(tree[child, JUMP]))
-        tree[row, axis], tree[row, axis + 2] = (low + high) / 2, (high - low) / 2
+        tree[row, MID_X + axis], tree[row, HALF_X + axis] = (low + high) / 2, (high - low) / 2

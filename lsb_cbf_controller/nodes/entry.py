@@ -15,7 +15,7 @@ def _start(node: str) -> None:
     for pool in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the matrices are tiny, and a pool would only spin
         os.environ[pool] = "1"
     gc.disable()  # imports leave next to no garbage, and looking for it takes about a fifth of their time
-    module = importlib.import_module(f"lsb_cbf_controller.nodes.{node}")
+    module = importlib.import_module(f"lsb_cbf_controller.nodes.{node}.node")
     gc.freeze()
     gc.enable()
     module.main()

@@ -13,9 +13,9 @@ from rclpy.task import Future
 
 from lsb_cbf_controller.errors import LsbCbfError
 from lsb_cbf_controller.geometry.pose import Goal
-from lsb_cbf_controller.nodes.messages import goal_message
-from lsb_cbf_controller.nodes.process import ProcessNode
-from lsb_cbf_controller.nodes.signals import StopRequest
+from lsb_cbf_controller.nodes.plumbing.messages import goal_message
+from lsb_cbf_controller.nodes.plumbing.process import ProcessNode
+from lsb_cbf_controller.nodes.plumbing.signals import StopRequest
 
 _PATIENCE = 10.0
 """Seconds that the controller may take to appear, or be silent for."""

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import signed, signed_batch
+from lsb_cbf_controller.clearance.body import VALUE, signed, signed_batch
 from lsb_cbf_controller.geometry.grid import UNKNOWN
-from lsb_cbf_controller.geometry.planar import length
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance
-from lsb_cbf_controller.geometry.robot import Robot
+from lsb_cbf_controller.geometry.planar import length, put
+from lsb_cbf_controller.geometry.pose import YAW, Array, Goal, Pose, Tolerance, X, Y
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.planning.moves import Space
 from lsb_cbf_controller.planning.refusal import RefusalError, place
+from lsb_cbf_controller.planning.space import Space
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause
 
 _PAD = 0.003
@@ -27,6 +27,8 @@ _ELBOW_ROOM = 0.015
 _NUDGE = 0.7
 """The share of the tolerance by which a goal may be moved to give it room."""
 _HEADINGS = 24
+ARRIVAL_CLEARANCE = 3
+"""The column after an arrival's pose."""
 
 
 class Floors(NamedTuple):
@@ -75,18 +77,18 @@ def arrival_poses(space: Space, world: World, start: Pose, goal: Goal, tolerance
         headings, swing = [goal.yaw], _NUDGE * min(tolerance.radians, math.pi)
     exact = np.array([[goal.x, goal.y, heading] for heading in headings], float)
     wanted = need + _ELBOW_ROOM * space.reach
-    rows = np.column_stack([exact, signed_batch(space.tree, space.body, exact)[:, 0]])
+    rows = np.column_stack([exact, signed_batch(space.tree, space.body, exact)[:, VALUE]])
     for shift in (0.0, min(_NUDGE * tolerance.metres, space.reach)):
-        if rows[:, 3].max() < wanted and (shift or goal.yaw is None):
+        if rows[:, ARRIVAL_CLEARANCE].max() < wanted and (shift or goal.yaw is None):
             rows = _nudged(space, exact, shift, swing, wanted)
-    best = rows[:, 3].max()
+    best = rows[:, ARRIVAL_CLEARANCE].max()
     if best < need:
         trouble = "touch an obstacle" if best <= 0 else f"be {best:.3f} m from an obstacle, at or inside its margin"
         turning = "at every heading " if goal.yaw is None else ""
         raise RefusalError(
             Cause.GOAL_IN_OBSTACLE, f"the goal {place(goal.x, goal.y)} is blocked: {turning}the robot would {trouble}"
         )
-    return np.asarray(rows[rows[:, 3] >= need])
+    return np.asarray(rows[rows[:, ARRIVAL_CLEARANCE] >= need])
 
 
 def _require_known(world: World, goal: Goal) -> None:
@@ -106,13 +108,14 @@ def _nudged(space: Space, poses: Array, shift: float, swing: float, wanted: floa
     """Each pose after climbing toward `wanted` clearance, by at most `shift` metres and `swing` radians."""
     rows = np.empty((len(poses), 4))
     for k in range(len(poses)):
-        dx, dy, dyaw, stride = 0.0, 0.0, 0.0, max(shift, swing * space.reach) / 3
-        rows[k, 3] = -np.inf
+        dx = dy = dyaw = 0.0
+        stride = max(shift, swing * space.reach) / 3
+        rows[k, ARRIVAL_CLEARANCE] = -np.inf
         for _ in range(30):
-            pose = (poses[k, 0] + dx, poses[k, 1] + dy, poses[k, 2] + dyaw)
+            pose = (poses[k, X] + dx, poses[k, Y] + dy, poses[k, YAW] + dyaw)
             clearance, by_x, by_y, by_yaw = signed(space.tree, space.body, pose)
-            if clearance > rows[k, 3]:
-                rows[k, 0], rows[k, 1], rows[k, 2], rows[k, 3] = pose[0], pose[1], pose[2], clearance
+            if clearance > rows[k, ARRIVAL_CLEARANCE]:
+                put(rows, k, (*pose, clearance))
             if clearance >= wanted:
                 break
             step, stride = min(stride, 1.2 * (wanted - clearance)), 0.88 * stride

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import signed
-from lsb_cbf_controller.geometry.pose import REST, TICK, Array, Goal, Pose, Tolerance, Twist
-from lsb_cbf_controller.geometry.robot import Robot
+from lsb_cbf_controller.clearance.body import VALUE, signed
+from lsb_cbf_controller.geometry.pose import REST, TICK, XY_YAW, Array, Goal, Pose, Tolerance, Twist, V
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.planning.alarms import alarm_levels
 from lsb_cbf_controller.planning.ends import Floors, arrival_poses, leaving_floors, usual_floors
-from lsb_cbf_controller.planning.knots import FLOOR, PASSED, PIN, PLACE, POSE, knots_along, remeshed
-from lsb_cbf_controller.planning.leg import LegFinder
-from lsb_cbf_controller.planning.moves import Space, space_of
-from lsb_cbf_controller.planning.pace import WAYPOINT_RADIUS
 from lsb_cbf_controller.planning.refusal import RefusalError, place
-from lsb_cbf_controller.planning.smoothing import smoothed
-from lsb_cbf_controller.planning.timing import durations, timed
+from lsb_cbf_controller.planning.route.alarms import alarm_levels
+from lsb_cbf_controller.planning.route.knots import FLOOR, PASSED, PIN, PLACE, POSE, knots_along, remeshed
+from lsb_cbf_controller.planning.route.route import Route
+from lsb_cbf_controller.planning.route.smoothing import smoothed
+from lsb_cbf_controller.planning.route.timing import FULL_OMEGA, FULL_V, durations, timed
+from lsb_cbf_controller.planning.search.leg import LegFinder
+from lsb_cbf_controller.planning.space import WAYPOINT_RADIUS, Space, space_of
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause
 
 _AT_A_WAYPOINT = Tolerance(0.7 * WAYPOINT_RADIUS)
@@ -44,24 +44,12 @@ class Request:
     """Without smoothing, the route's arcs join exactly and can be followed with no feedback."""
 
 
-@dataclass(frozen=True)
-class Route:
-    """A certified path of at least two knots, and how fast it may be driven."""
-
-    knots: Array
-    schedule: Array
-    alarms: Array
-    """For each arc, the clearance below which what is now known no longer is what it was planned for."""
-    lead_in: int
-    """How many arcs come from the request's stop."""
-
-
 def plan(request: Request) -> Route:
     """The route through all the goals. Raises RefusalError when there is none."""
     robot, mapped = request.robot, request.world.tree
     space = space_of(robot, np.vstack([mapped, request.scanned]) if len(request.scanned) else mapped)
     lead_in, floors = _lead_in(space, request)
-    knots = _legs(space, request, Pose(*lead_in[-1, :3].tolist()), floors) if request.goals else lead_in[-1:]
+    knots = _legs(space, request, Pose(*lead_in[-1, XY_YAW].tolist()), floors) if request.goals else lead_in[-1:]
     if len(knots) == 1:
         knots = knots.repeat(2, axis=0)
     elif request.smooth:
@@ -77,8 +65,8 @@ def plan(request: Request) -> Route:
 def _lead_in(space: Space, request: Request) -> tuple[Array, Floors]:
     """The knots up to where the robot could be at rest, and the floors from there."""
     lead_in = knots_along((*request.pose,), np.column_stack([request.stop * TICK, np.zeros(len(request.stop))]), 0)
-    x, y, yaw = lead_in[-1, :3].tolist()
-    clearance = signed(space.tree, space.body, (x, y, yaw))[0]
+    x, y, yaw = lead_in[-1, XY_YAW].tolist()
+    clearance = signed(space.tree, space.body, (x, y, yaw))[VALUE]
     if clearance <= 0:
         raise RefusalError(
             Cause.START_IN_CONTACT,
@@ -105,25 +93,25 @@ def _legs(space: Space, request: Request, start: Pose, floors: Floors) -> Array:
             legs.append(leg[1:])
         legs[-1][-1, PASSED] = passed + 1
         legs[-1][-1, PIN] = max(legs[-1][-1, PIN], PLACE if goal.yaw is None else POSE)
-        start, floors = Pose(*leg[-1, :3].tolist()), usual if len(leg) > 1 else floors
+        start, floors = Pose(*leg[-1, XY_YAW].tolist()), usual if len(leg) > 1 else floors
     return np.vstack(legs)
 
 
 def _last_full_twist(space: Space, lead_in: Array) -> Twist:
     if len(lead_in) < 2:
         return REST
-    _, v, omega, *_ = timed(space, lead_in)[-2].tolist()
-    return Twist(v, omega)
+    return Twist(*timed(space, lead_in)[-2, [FULL_V, FULL_OMEGA]].tolist())
 
 
 def _extent(request: Request, tree: Array) -> tuple[float, float, float, float]:
     """The world's extent; on an endless plane, a box with room to pass around all that is known."""
     if request.world.extent is not None:
         return request.world.extent
-    points, row = [request.pose[:2], *(goal[:2] for goal in request.goals)], 0
+    points, row = [request.pose.xy, *(goal.xy for goal in request.goals)], 0
     while row < len(tree):
         x, y, half_x, half_y, _, jump = tree[row].tolist()
-        points, row = [*points, (x - half_x, y - half_y), (x + half_x, y + half_y)], row + int(jump)
-    border = 4 * request.robot.footprint.reach + 2 * request.robot.margin + np.abs(request.stop[:, 0]).sum() * TICK
+        points += [(x - half_x, y - half_y), (x + half_x, y + half_y)]
+        row += int(jump)
+    border = 4 * request.robot.footprint.reach + 2 * request.robot.margin + np.abs(request.stop[:, V]).sum() * TICK
     (xmin, ymin), (xmax, ymax) = (np.min(points, axis=0) - border).tolist(), (np.max(points, axis=0) + border).tolist()
     return xmin, ymin, xmax, ymax

@@ -9,8 +9,8 @@ import numpy as np
 
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.geometry.pose import REST, Pose, Twist
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.robot.facts import Robot
 
 _SAMPLE = 0.001
 """Reaches that the body may move between two poses that are checked for contact."""

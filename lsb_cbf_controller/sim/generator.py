@@ -10,8 +10,8 @@ import shapely
 
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.robot.facts import Robot
 
 _LENGTHS = (0.15, 2.5)
 """Metres from a robot's nose to its tail."""

@@ -10,7 +10,7 @@ from lsb_cbf_controller.clearance.points import ray
 from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.sensing.scan import Scan
+from lsb_cbf_controller.perception.scan import Scan
 
 
 class Lidar:

@@ -12,12 +12,12 @@ import numpy as np
 from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
-from lsb_cbf_controller.planning.job import InlineExecutor
 from lsb_cbf_controller.planning.refusal import place
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.record import Run
 from lsb_cbf_controller.status import State, Step
+from lsb_cbf_controller.trip.job import InlineExecutor
 
 
 class _TimedPlanning(InlineExecutor):
@@ -46,7 +46,7 @@ def simulate(
 ) -> Run:
     """Drive through the goals in the true `world`. At the time limit the robot brakes to rest."""
     base, rng = SimulatedBase(navigator.robot, world, start), np.random.default_rng(seed)
-    navigator._executor = planning = _TimedPlanning()
+    navigator._trip.executor = planning = _TimedPlanning()
     navigator.set_goal(goals, tolerance)
     rows: list[tuple[float, ...]] = []
     step_seconds, route = [], navigator.route

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lsb_cbf_controller.geometry.grid import Grid
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.view.map_picture import map_picture
 from lsb_cbf_controller.view.palette import COLOURS
 

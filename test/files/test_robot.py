@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
-from lsb_cbf_controller.geometry.robot import Robot
+from lsb_cbf_controller.robot.facts import Robot
 
 OUTLINE = "footprint: [[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]\n"
 PLAIN = OUTLINE + "max_speed: 0.8  # m/s\nmax_accel: 1.0  # m/s²\nmargin: 0.01\n"

@@ -7,7 +7,7 @@ from scenes import box, cart, random_footprint
 
 from lsb_cbf_controller import Footprint, InputError, Pose, Twist, World
 from lsb_cbf_controller.clearance.fingerprint import fingerprint
-from lsb_cbf_controller.geometry.planar import advance, arc_between
+from lsb_cbf_controller.robot.arcs import advance, arc_between
 
 
 @pytest.mark.parametrize("seed", range(5))

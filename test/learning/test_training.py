@@ -7,11 +7,11 @@ from lsb_cbf_controller.clearance.source import LocalFeed
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
-from lsb_cbf_controller.geometry.robot import Robot
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.learning.evaluation import evaluate_model
 from lsb_cbf_controller.learning.training import cyclic_rate, train_model
-from lsb_cbf_controller.navigator import Navigator
+from lsb_cbf_controller.navigator import fed_navigator
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.run import simulate
 
 
@@ -20,8 +20,8 @@ def figures(trained, world, footprint):
 
 
 def test_a_model_trained_on_a_new_world_drives_the_robot_through_it(trained, room, ell):
-    navigator = Navigator(
-        Robot(ell, max_speed=0.8, margin=0.01), room, _feed=LocalFeed(LearnedClearance(trained.content))
+    navigator = fed_navigator(
+        Robot(ell, max_speed=0.8, margin=0.01), room, LocalFeed(LearnedClearance(trained.content))
     )
     run = simulate(navigator, room, Pose(0.5, 0.6, 1.5), [Goal(3.4, 1.9)], tolerance=Tolerance(), time_limit=60)
     assert run.outcome == "reached"

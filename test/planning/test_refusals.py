@@ -7,7 +7,7 @@ import pytest
 from scenes import ORIGIN, ROOM, Rig, box, cart, wall_with_door
 
 from lsb_cbf_controller import Cause, Goal, Navigator, Pose, State, World
-from lsb_cbf_controller.planning import leg
+from lsb_cbf_controller.planning.search import leg
 
 HALF_KNOWN = World.from_grid(np.hstack([np.zeros((40, 40)), np.full((40, 40), -1)]), 0.1, Pose(-2, -2))
 BLOCK = World(ROOM, [box(2, -1, 3, 1)], [(4.5, 0, 0.01)])

@@ -1,0 +1,1 @@
+"""Where the robot is, and where it will be when a command that is sent now takes effect."""

@@ -1,0 +1,1 @@
+"""The clearance server node."""

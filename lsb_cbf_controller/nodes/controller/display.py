@@ -1,0 +1,59 @@
+"""What the controller publishes for people to look at: its route, horizon, balls and scan."""
+
+from __future__ import annotations
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+from lsb_cbf_controller.geometry.footprint import Footprint
+from lsb_cbf_controller.geometry.pose import Array, Pose
+from lsb_cbf_controller.nodes.plumbing import markers, qos
+from lsb_cbf_controller.nodes.plumbing.messages import pose_message
+from lsb_cbf_controller.perception.scan import Scan
+from lsb_cbf_controller.status import Step
+
+_MAX_PLAN_POSES = 200
+"""Building a message of more would take a good part of a tick."""
+
+
+class Display:
+    """Markers and points are only built while somebody subscribes to them."""
+
+    def __init__(self, node: Node, footprint: Footprint) -> None:
+        self._footprint = footprint
+        self._plan = node.create_publisher(Path, "plan", qos.LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "~/markers", qos.RELIABLE)
+        self._points = node.create_publisher(PointCloud2, "~/scan_points", qos.RELIABLE)
+        self._route: Array = np.empty((0, 3))
+        self._balls_shown = 0
+
+    def show_route(self, header: Header, route: Array) -> None:
+        if route is self._route or not (len(route) or len(self._route)):
+            return
+        self._route = route
+        kept = route[np.linspace(0, len(route) - 1, min(len(route), _MAX_PLAN_POSES)).round().astype(int)]
+        poses = [PoseStamped(header=header, pose=pose_message(Pose(*row))) for row in kept.tolist()]
+        self._plan.publish(Path(header=header, poses=poses))
+
+    def show_step(self, header: Header, step: Step, pose: Pose | None) -> None:
+        if not self._markers.get_subscription_count():
+            return
+        shapes = [markers.line(header, "horizon", step.horizon.tolist())]
+        shapes += markers.discs(header, "balls", step.balls[:, [0, 1, 3]], self._balls_shown)
+        if pose is not None:
+            shapes.append(markers.body(header, self._footprint, pose))
+        self._balls_shown = len(step.balls)
+        self._markers.publish(MarkerArray(markers=shapes))
+
+    def show_scan(self, header: Header, scan: Scan, pose: Pose) -> None:
+        if not self._points.get_subscription_count():
+            return
+        beams = np.flatnonzero((scan.ranges > scan.range_min) & (scan.ranges < scan.range_max))
+        bearings = scan.angle_min + scan.angle_increment * beams
+        hits = scan.ranges[beams, None] * np.column_stack([np.cos(bearings), np.sin(bearings)])
+        self._points.publish(markers.cloud(header, pose.compose(scan.taken_at).compose(scan.mount).transform(hits)))

@@ -1,0 +1,61 @@
+"""Listens to the transform topics."""
+
+from __future__ import annotations
+
+import math
+from collections import ChainMap
+
+from rclpy.node import Node
+from tf2_msgs.msg import TFMessage
+
+from lsb_cbf_controller.nodes.plumbing import qos
+from lsb_cbf_controller.nodes.plumbing.fault import Fault
+from lsb_cbf_controller.nodes.plumbing.frames import Link, Placement, lookup
+from lsb_cbf_controller.nodes.plumbing.mailbox import LatchedMailbox, Mailbox
+from lsb_cbf_controller.nodes.plumbing.messages import frame_name, measured_at
+
+
+class Transforms:
+    """The latest transforms.
+
+    In a namespace, some robots have a `tf` of their own and others share `/tf` with prefixed frames.
+    So the shared topic counts until the robot's own one has spoken.
+    """
+
+    def __init__(self, node: Node, timeout: float) -> None:
+        self._timeout = timeout
+        self._moving: list[dict[str, Link]] = [{}, {}]
+        self._static: list[dict[str, Link]] = [{}, {}]
+        roots = [""] if node.get_namespace() == "/" else ["", "/"]
+        self._mailboxes = [Mailbox(node, TFMessage, f"{root}tf", qos.TF) for root in roots]
+        self._latched = [LatchedMailbox(node, TFMessage, f"{root}tf_static", qos.TF_STATIC) for root in roots]
+
+    def receive(self, now: float) -> None:
+        for mailbox, links in zip(self._mailboxes, self._moving, strict=False):
+            for message, arrived in mailbox.take(now):
+                _store(links, message, arrived, self._timeout)
+        for mailbox, links in zip(self._latched, self._static, strict=False):
+            for message, arrived in mailbox.take(now):
+                _store(links, message, arrived, math.inf)
+
+    def lookup(self, target: str, source: str, now: float) -> Placement:
+        """Where the frame `source` is in `target`. Raises a Fault that names what is missing or stale."""
+        links = ChainMap(*(own or shared for own, shared in (self._moving, self._static)))
+        try:
+            return lookup(links, target, source, now)
+        except Fault:
+            for mailbox in self._latched:
+                mailbox.ask_again()
+            raise
+
+    def expire(self) -> None:
+        """Distrust what was heard before a jump of the clock."""
+        for links in self._moving:
+            links.update({frame: link._replace(expires=-math.inf) for frame, link in links.items()})
+
+
+def _store(links: dict[str, Link], message: TFMessage, arrived: float, lifetime: float) -> None:
+    for stamped in message.transforms:
+        t, q = stamped.transform.translation, stamped.transform.rotation
+        parent, expires = frame_name(stamped.header.frame_id), measured_at(stamped.header, arrived) + lifetime
+        links[frame_name(stamped.child_frame_id)] = Link(parent, (t.x, t.y, t.z), (q.x, q.y, q.z, q.w), expires)

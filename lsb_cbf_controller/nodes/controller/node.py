@@ -1,0 +1,185 @@
+"""The controller node: inputs to the navigator, and its command to the base, once a tick."""
+
+from __future__ import annotations
+
+import math
+import traceback
+from collections.abc import Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+from lsb_cbf_controller.errors import InputError
+from lsb_cbf_controller.files.robot import load_robot
+from lsb_cbf_controller.files.shipped import robot_file
+from lsb_cbf_controller.geometry.pose import TICK, Tolerance
+from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.navigator import Navigator, fed_navigator
+from lsb_cbf_controller.nodes.controller import wiring
+from lsb_cbf_controller.nodes.controller.actions import GoalServers
+from lsb_cbf_controller.nodes.controller.commands import CommandOutput
+from lsb_cbf_controller.nodes.controller.display import Display
+from lsb_cbf_controller.nodes.controller.feed import ServerFeed
+from lsb_cbf_controller.nodes.controller.inputs.observer import Inputs
+from lsb_cbf_controller.nodes.controller.pilot import Observation, Pilot
+from lsb_cbf_controller.nodes.controller.reports import Reports, status_message
+from lsb_cbf_controller.nodes.controller.ticker import Tick, Ticker
+from lsb_cbf_controller.nodes.launching.graph import CONTROLLERS
+from lsb_cbf_controller.nodes.plumbing import process, real_time
+from lsb_cbf_controller.nodes.plumbing.fault import Fault
+from lsb_cbf_controller.nodes.plumbing.maps import MapSource
+from lsb_cbf_controller.nodes.plumbing.messages import header_message
+from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.status import Step
+
+HOLD = 0.5
+"""Seconds of braking after a fault that is over at once: a late tick, a jump of the clock, an exception."""
+_DISCOVERY = 3.0
+"""Seconds after start-up in which a missing publisher or subscriber may just not have been discovered."""
+_TICKS_A_SECOND = round(1 / TICK)
+
+_SETTINGS = (
+    ROBOT,
+    Parameter("map", "", "A Nav2 map YAML or a world file. Empty: the `map` topic, or else no map."),
+    Parameter("map_frame", "map", "The frame of the map file."),
+    Parameter("base_frame", "", "The frame of the footprint. Empty: the odometry's child frame."),
+    Parameter("scan", True, "Use a lidar, and stand still without one."),
+    Parameter("enable_stamped_cmd_vel", False, "Send TwistStamped on `cmd_vel` in place of Twist."),
+    Parameter("controller", CONTROLLERS[0], "`paper` runs the paper's one-step controller."),
+    Parameter("model", "", "The clearance model of the paper's controller. The default one asks the server."),
+    Parameter("xy_goal_tolerance", Tolerance().metres, "Metres from the last goal that count as reached.", 0.001, 10.0),
+    Parameter("yaw_goal_tolerance", Tolerance().radians, "Radians from its heading that count as reached.", 0.001, 7.0),
+    Parameter("odom_timeout", 0.3, "Seconds without odometry before the robot brakes.", TICK, 10.0),
+    Parameter("scan_timeout", 0.5, "Seconds without a scan before the robot brakes.", TICK, 10.0),
+    Parameter("transform_timeout", 1.0, "Seconds for which a transform on `tf` counts.", TICK, 3600.0),
+)
+_SPEED_LIMIT = Parameter("speed_limit", 0.0, "m/s. Unset: the robot file's `max_speed`.", 0.001, 50.0, live=True)
+_MARGIN = Parameter("margin", 0.0, "Metres of clearance to keep. Unset: the robot file's.", 0.0, 10.0, live=True)
+PARAMETERS = (*_SETTINGS, _SPEED_LIMIT, _MARGIN)
+
+
+class ControllerNode(process.ProcessNode):
+    def __init__(self) -> None:
+        super().__init__("controller")
+        settings = declare(self, _SETTINGS)
+        robot = load_robot(robot_file(settings["robot"]))
+        self._limits = declare(
+            self, [replace(_SPEED_LIMIT, default=robot.max_speed), replace(_MARGIN, default=robot.margin)]
+        )
+        self._limits_in_force = {"speed_limit": robot.max_speed, "margin": robot.margin}
+        self._maps = maps = MapSource(self, settings["map"], settings["map_frame"])
+        tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
+        self._feed = ServerFeed(self)
+        self._pilot = Pilot(self._navigator(settings, robot, maps.world), maps.world, tolerance)
+        self._inputs = Inputs(self, settings, maps, robot.latency)
+        self._commands = CommandOutput(self, settings["enable_stamped_cmd_vel"])
+        self._reports, self._display = Reports(self), Display(self, robot.footprint)
+        self._goals = GoalServers(self, self._pilot)
+        self._ticks, self._elapsed = 0, 0.0
+        self._held_fault, self._held_until = "", -math.inf
+        self._closing = False
+        self._ticker = Ticker(self, self._tick)
+        if not real_time.favour_this_thread():
+            self.get_logger().info("running without real-time priority; `ulimit -r 1` or more would allow it")
+        if not real_time.lock_memory():
+            self.get_logger().info("running without locked memory; `ulimit -l unlimited` would allow it")
+
+    def on_error(self, error: Exception) -> None:
+        self._hold(f"an internal error: {error!r}")
+
+    def wind_down(self) -> bool:
+        if not self._closing:
+            self._closing = True
+            self._pilot.close()
+            self._commands.owe_zeros()
+        if self._pilot.trip is not None or not self._commands.silent:
+            return False
+        self._commands.flush()
+        return True
+
+    def _navigator(self, settings: Mapping[str, Any], robot: Robot, world: World | None) -> Navigator:
+        if settings["controller"] not in CONTROLLERS:
+            raise InputError(f"parameter controller: {settings['controller']!r}; give {' or '.join(CONTROLLERS)}")
+        if world is None and not settings["scan"]:
+            self.get_logger().warning("with scan:=false, the robot knows of no obstacle until a map is published")
+        self.get_logger().info("starting; the first time on a machine, this compiles for about a minute")
+        planner = ThreadPoolExecutor(1, "planner")
+        if settings["controller"] == "paper":
+            return _paper_navigator(settings, robot, world, planner)
+        return fed_navigator(robot, world, self._feed, lidar=settings["scan"], executor=planner)
+
+    def _tick(self, tick: Tick) -> None:
+        self._ticks, self._elapsed = self._ticks + 1, tick.elapsed
+        if tick.fault:
+            self._hold(tick.fault)
+        seen, fault = None, ""
+        try:
+            seen = self._observe(tick)
+            step = self._pilot.drive(tick.elapsed, seen)
+        except Exception as error:  # whatever went wrong, this tick still owes the base a safe command
+            fault = self._worded(error)
+            step = self._pilot.brake(tick.elapsed, fault)
+        self._feed.send()
+        self._ticker.await_tick()
+        self._commands.send(step, tick.now, self._inputs.odometry.base_frame)
+        self._inputs.odometry.reckoning.commanded(tick.now, step.command)
+        self._report(tick, step, seen, fault)
+        self._maps.receive()
+
+    def _observe(self, tick: Tick) -> Observation:
+        self._inputs.receive(tick.begun)
+        if tick.jumped:
+            self._inputs.expire()
+        if process.stop_request.made:
+            raise Fault("the controller is shutting down")
+        if tick.elapsed < self._held_until:
+            raise Fault(self._held_fault)
+        if self._limits != self._limits_in_force:
+            self._pilot.navigator.set_limits(**self._limits)
+            self._limits_in_force = dict(self._limits)
+        return self._inputs.observe(tick.now)
+
+    def _worded(self, error: Exception) -> str:
+        if isinstance(error, Fault):
+            return str(error)
+        self.on_error(error)
+        self.get_logger().error(traceback.format_exc(), throttle_duration_sec=5.0)
+        return self._held_fault
+
+    def _hold(self, fault: str) -> None:
+        self._held_fault, self._held_until = fault, self._elapsed + HOLD
+
+    def _report(self, tick: Tick, step: Step, seen: Observation | None, fault: str) -> None:
+        """All this comes after the command, and has the rest of the tick to finish in."""
+        header = header_message(tick.due, self._inputs.frame)
+        status = status_message(header, step, self._inputs.pose, fault, self._pilot.trip_count)
+        self._reports.publish(status, tick.elapsed)
+        self._display.show_route(header, self._pilot.navigator.route)
+        if seen is not None and seen.scan is not None:
+            self._display.show_scan(header, seen.scan, seen.pose)
+        if self._ticks % 2:
+            self._display.show_step(header, step, self._inputs.pose)
+        else:
+            self._goals.give_feedback(status)
+        if self._ticks % _TICKS_A_SECOND == 0:
+            self._reports.diagnose(self._advice() if tick.elapsed > _DISCOVERY and not self._closing else [])
+
+    def _advice(self) -> list[str]:
+        inputs = [wiring.input_advice(self, topic.mailbox.subscription) for topic in self._inputs.topics]
+        return [line for line in (*inputs, wiring.command_advice(self, self._commands)) if line]
+
+
+def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | None, planner: Executor) -> Navigator:
+    # Imported here, so that the default controller starts without ONNX Runtime.
+    from lsb_cbf_controller.clearance.learned import LearnedClearance
+    from lsb_cbf_controller.paper.navigator import paper_navigator
+
+    model = LearnedClearance(settings["model"]) if settings["model"] else None
+    if model is not None and world is not None:
+        model.require(world, robot.footprint)
+    return paper_navigator(robot, world, model, lidar=settings["scan"], executor=planner)
+
+
+def main() -> None:
+    process.run(ControllerNode)

@@ -1,0 +1,1 @@
+"""The graphs of nodes, and the two ways to start them."""

@@ -1,0 +1,107 @@
+"""A tree of frames, from the latest transform of each. tf2_ros is not available wherever rclpy is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lsb_cbf_controller.geometry.pose import Array, Goal, Pose
+from lsb_cbf_controller.nodes.plumbing.fault import Fault
+
+MAX_TILT = math.radians(20)
+"""Beyond this, a frame's xy plane no longer stands in for the floor."""
+
+
+class FramedGoal(NamedTuple):
+    goal: Goal
+    frame: str
+    """Empty for the frame that the controller works in."""
+
+
+class Link(NamedTuple):
+    """Where a frame is in its parent."""
+
+    parent: str
+    translation: tuple[float, float, float]
+    quaternion: tuple[float, float, float, float]
+    """x, y, z, w."""
+    expires: float = math.inf
+
+    def matrix(self) -> Array:
+        norm = math.hypot(*self.quaternion)
+        x, y, z, w = (part / norm for part in self.quaternion)
+        return np.array(
+            [
+                [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w), self.translation[0]],
+                [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w), self.translation[1]],
+                [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y), self.translation[2]],
+                [0.0, 0.0, 0.0, 1.0],
+            ]
+        )
+
+
+_Chain = tuple[Link, ...]
+
+
+class Placement(NamedTuple):
+    """A frame seen from above."""
+
+    pose: Pose
+    mirrored: bool = False
+    """Whether it hangs upside down, so that its y axis and its angles run the other way."""
+
+    def place(self, goal: Goal) -> Goal:
+        """A goal that is given in this frame, in the frame that this one is placed in."""
+        sign = -1.0 if self.mirrored else 1.0
+        x, y, yaw = self.pose.compose(Pose(goal.x, sign * goal.y, sign * (goal.yaw or 0.0)))
+        return Goal(x, y, None if goal.yaw is None else yaw)
+
+
+def lookup(links: Mapping[str, Link], target: str, source: str, now: float) -> Placement:
+    """Where `source` is in `target`, given each frame's link by its name. A missing link is never an identity."""
+    up, down = _ancestry(links, source), _ancestry(links, target)
+    common = next((frame for frame in up if frame in down), None)
+    if common is None:
+        raise Fault(f"there is no transform from '{target}' to '{source}' on tf or tf_static")
+    placement = _placed(*(_chain(links, frames[: frames.index(common)], now) for frames in (down, up)))
+    if placement is None:
+        raise Fault(f"the frame '{source}' is tilted by over {math.degrees(MAX_TILT):g}° against '{target}'")
+    return placement
+
+
+@lru_cache(maxsize=16)
+def _placed(target: _Chain, source: _Chain) -> Placement | None:
+    """None if it is tilted. Most ticks ask about the same transforms as the one before."""
+    matrix = np.linalg.solve(_matrix(target), _matrix(source))
+    if abs(matrix[2, 2]) < math.cos(MAX_TILT):
+        return None
+    (xx, _, _, x), (yx, _, _, y) = matrix[:2].tolist()
+    return Placement(Pose(x, y, math.atan2(yx, xx)), bool(matrix[2, 2] < 0))
+
+
+def _ancestry(links: Mapping[str, Link], frame: str) -> list[str]:
+    frames = [frame]
+    while frames[-1] in links and links[frames[-1]].parent not in frames:
+        frames.append(links[frames[-1]].parent)
+    return frames
+
+
+def _chain(links: Mapping[str, Link], frames: list[str], now: float) -> _Chain:
+    for frame in frames:
+        link = links[frame]
+        if now > link.expires:
+            raise Fault(f"the transform from '{link.parent}' to '{frame}' is stale: older than transform_timeout")
+        if not (math.isfinite(sum(link.translation)) and 0 < math.hypot(*link.quaternion) < math.inf):
+            raise Fault(f"the transform from '{link.parent}' to '{frame}' is not finite, or has a zero quaternion")
+    return tuple(links[frame]._replace(expires=math.inf) for frame in frames)
+
+
+def _matrix(chain: _Chain) -> Array:
+    matrix = np.eye(4)
+    for link in chain:
+        matrix = link.matrix() @ matrix
+    return matrix

@@ -1,0 +1,73 @@
+"""Between ROS's geometry messages and our own types."""
+
+from __future__ import annotations
+
+import math
+
+from builtin_interfaces.msg import Time
+from geometry_msgs import msg as geometry
+from rclpy.node import Node
+from std_msgs.msg import Header
+
+from lsb_cbf_controller.geometry.pose import Goal, Pose, Twist
+from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal
+
+NANOSECONDS = 1_000_000_000
+_CLOCK_LAG = 0.1
+"""Seconds by which a simulator's message may overtake the /clock message of the same moment."""
+
+
+def seconds_now(node: Node) -> float:
+    """The node's ROS time."""
+    return node.get_clock().now().nanoseconds / NANOSECONDS
+
+
+def measured_at(header: Header, now: float) -> float:
+    """When a message that arrives `now` was measured. A zero or future stamp, as AMCL's are, counts as now."""
+    stamp = header.stamp.sec + header.stamp.nanosec / NANOSECONDS
+    return stamp if 0 < stamp <= now + _CLOCK_LAG else now
+
+
+def header_message(seconds: float, frame: str) -> Header:
+    sec, nanosec = divmod(round(seconds * NANOSECONDS), NANOSECONDS)
+    return Header(stamp=Time(sec=sec, nanosec=nanosec), frame_id=frame)
+
+
+def frame_name(frame_id: str) -> str:
+    """A frame as tf2 names it: ROS 1's leading slash means nothing."""
+    return frame_id.lstrip("/")
+
+
+def pose_of(message: geometry.Pose) -> Pose:
+    """The planar pose. Its yaw is NaN when the quaternion is all zero or not finite."""
+    q = message.orientation
+    usable = 0 < math.hypot(q.x, q.y, q.z, q.w) < math.inf
+    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    return Pose(message.position.x, message.position.y, yaw if usable else math.nan)
+
+
+def pose_message(pose: Pose) -> geometry.Pose:
+    message = geometry.Pose()
+    message.position.x, message.position.y = float(pose.x), float(pose.y)
+    message.orientation.z, message.orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    return message
+
+
+def twist_message(twist: Twist) -> geometry.Twist:
+    message = geometry.Twist()
+    message.linear.x, message.angular.z = float(twist.v), float(twist.omega)
+    return message
+
+
+def goal_of(message: geometry.PoseStamped) -> FramedGoal:
+    """An all-zero quaternion leaves the heading free. The stamp is ignored: it is often zero or old."""
+    q, pose = message.pose.orientation, pose_of(message.pose)
+    yaw = pose.yaw if any((q.x, q.y, q.z, q.w)) else None
+    return FramedGoal(Goal(pose.x, pose.y, yaw), frame_name(message.header.frame_id))
+
+
+def goal_message(goal: Goal, frame: str) -> geometry.PoseStamped:
+    pose = pose_message(Pose(goal.x, goal.y, goal.yaw or 0.0))
+    if goal.yaw is None:
+        pose.orientation.w = 0.0
+    return geometry.PoseStamped(header=Header(frame_id=frame), pose=pose)

@@ -1,0 +1,157 @@
+"""The simulator node: a base with a lidar, in a world whose `map` and `odom` frames coincide."""
+
+from __future__ import annotations
+
+import math
+import time
+from array import array
+from collections import deque
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs import msg as geometry
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
+
+from lsb_cbf_controller.errors import InputError
+from lsb_cbf_controller.files.robot import load_robot
+from lsb_cbf_controller.files.shipped import robot_file
+from lsb_cbf_controller.files.world import load_world
+from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Twist
+from lsb_cbf_controller.nodes.plumbing import markers, process, qos
+from lsb_cbf_controller.nodes.plumbing.diagnostics import Diagnostics
+from lsb_cbf_controller.nodes.plumbing.messages import header_message, pose_message, pose_of, seconds_now, twist_message
+from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
+from lsb_cbf_controller.nodes.simulator.autostart import Autostart
+from lsb_cbf_controller.sim.base import SimulatedBase
+from lsb_cbf_controller.sim.lidar import Lidar
+
+MAP, ODOM, BASE = "map", "odom", "base_link"
+_ODOMETRY_PERIOD, _SCAN_PERIOD, _DISPLAY_PERIOD = 0.02, 0.1, 0.2
+_TRAIL_POINTS, _TRAIL_SPACING = 1000, 0.03
+
+PARAMETERS = (
+    ROBOT,
+    Parameter("world", "", "A world file or Nav2 map YAML. Required.", if_unset="give a world file or a map's YAML"),
+    Parameter("start", "0,0,0", "Where the robot starts: x,y,yaw."),
+    Parameter("goal", "", "A first goal for the controller: x,y or x,y,yaw."),
+    Parameter("enable_stamped_cmd_vel", False, "Take TwistStamped on `cmd_vel` in place of Twist."),
+    Parameter("command_timeout", 0.5, "Seconds without a command before the base stops.", 0.05, 3600.0),
+    Parameter("beams", 720, "The lidar's beams, over 360°.", 8, 10_000),
+    Parameter("range_max", 10.0, "The lidar's range in metres.", 0.1, 1000.0),
+)
+
+
+class SimulatorNode(process.ProcessNode):
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        settings = declare(self, PARAMETERS)
+        robot, world = load_robot(robot_file(settings["robot"])), load_world(settings["world"])
+        self._footprint, self._timeout = robot.footprint, settings["command_timeout"]
+        self._base = SimulatedBase(robot, world, Pose(*_pose_numbers("start", settings["start"])))
+        self._lidar = Lidar(world, settings["beams"], settings["range_max"])
+        self._trail: deque[Pose] = deque([self._base.pose], maxlen=_TRAIL_POINTS)
+        self._contact_logged = False
+        self._advertise()
+        self._walls.publish(MarkerArray(markers=markers.walls(Header(frame_id=MAP), world)))
+        self._static_tf.publish(_transform(Header(frame_id=MAP), ODOM, Pose()))
+        self._advanced = self._commanded = time.monotonic()
+        self._listen(settings["enable_stamped_cmd_vel"])
+        if settings["goal"]:
+            self._autostart = Autostart(self, Goal(*_pose_numbers("goal", settings["goal"])), MAP)
+
+    def _advertise(self) -> None:
+        self._odometry = self.create_publisher(Odometry, "odom", qos.RELIABLE)
+        self._scans = self.create_publisher(LaserScan, "scan", qos.RELIABLE)
+        self._tf = self.create_publisher(TFMessage, "tf", qos.RELIABLE)
+        self._static_tf = self.create_publisher(TFMessage, "tf_static", qos.LATCHED)
+        self._walls = self.create_publisher(MarkerArray, "~/walls", qos.LATCHED)
+        self._markers = self.create_publisher(MarkerArray, "~/markers", qos.RELIABLE)
+        self._diagnostics = Diagnostics(self)
+
+    def _listen(self, stamped: bool) -> None:
+        if stamped:
+            self.create_subscription(geometry.TwistStamped, "cmd_vel", lambda m: self._command(m.twist), qos.RELIABLE)
+        else:
+            self.create_subscription(geometry.Twist, "cmd_vel", self._command, qos.RELIABLE)
+        self.create_subscription(geometry.PoseWithCovarianceStamped, "initialpose", self._place, qos.RELIABLE)
+        self.create_timer(_ODOMETRY_PERIOD, self._publish_odometry)
+        self.create_timer(_SCAN_PERIOD, self._publish_scan)
+        self.create_timer(_DISPLAY_PERIOD, self._display)
+
+    def _advance(self) -> float:
+        """Bring the base up to the present, and return the ROS time of that."""
+        now, stamp = time.monotonic(), seconds_now(self)
+        self._base.advance(now - self._advanced)
+        self._advanced = now
+        if now - self._commanded > self._timeout:
+            self._commanded = math.inf
+            self._base.command(REST)
+        return stamp
+
+    def _command(self, message: geometry.Twist) -> None:
+        self._advance()
+        self._commanded = self._advanced
+        self._base.command(Twist(message.linear.x, message.angular.z))
+
+    def _place(self, message: geometry.PoseWithCovarianceStamped) -> None:
+        pose = pose_of(message.pose.pose)
+        if not math.isfinite(sum(pose)) or message.header.frame_id not in ("", MAP, ODOM):
+            self.get_logger().warning(f"initialpose is ignored; give a finite pose in the frame '{MAP}'")
+            return
+        self._base.place(pose)
+        self._trail.clear()
+        self._trail.append(pose)
+        self._publish_odometry()  # before any scan from the new place, which would be taken for obstacles at the old
+
+    def _publish_odometry(self) -> None:
+        header = header_message(self._advance(), ODOM)
+        message = Odometry(header=header, child_frame_id=BASE)
+        message.pose.pose, message.twist.twist = pose_message(self._base.pose), twist_message(self._base.twist)
+        self._odometry.publish(message)
+        self._tf.publish(_transform(header, BASE, self._base.pose))
+
+    def _publish_scan(self) -> None:
+        header = header_message(self._advance(), BASE)
+        scan = self._lidar.scan(self._base.pose)
+        message = LaserScan(header=header, scan_time=_SCAN_PERIOD, ranges=array("f", scan.ranges.tolist()))
+        message.angle_min, message.angle_increment = scan.angle_min, scan.angle_increment
+        message.angle_max = scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)
+        message.range_min, message.range_max = scan.range_min, scan.range_max
+        self._scans.publish(message)
+
+    def _display(self) -> None:
+        header, base = header_message(seconds_now(self), MAP), self._base
+        if math.dist(base.pose[:2], self._trail[-1][:2]) > _TRAIL_SPACING:
+            self._trail.append(base.pose)
+        if self._markers.get_subscription_count():
+            shapes = [markers.body(header, self._footprint, base.pose), markers.line(header, "trail", self._trail)]
+            self._markers.publish(MarkerArray(markers=shapes))
+        if base.collided and not self._contact_logged:
+            self.get_logger().error(f"contact: the robot touched an obstacle at ({base.pose.x:.2f}, {base.pose.y:.2f})")
+        self._contact_logged = base.collided
+        level, words = (DiagnosticStatus.ERROR, "contact") if base.collided else (DiagnosticStatus.OK, "no contact")
+        self._diagnostics.publish(header, level, words, {"min_clearance": base.min_clearance})
+
+
+def _transform(header: Header, child: str, pose: Pose) -> TFMessage:
+    stamped = geometry.TransformStamped(header=header, child_frame_id=child)
+    stamped.transform.translation.x, stamped.transform.translation.y = float(pose.x), float(pose.y)
+    stamped.transform.rotation = pose_message(pose).orientation
+    return TFMessage(transforms=[stamped])
+
+
+def _pose_numbers(name: str, text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3) or not math.isfinite(sum(numbers)):
+        raise InputError(f"parameter {name}: {text!r} is not a pose; give x,y or x,y,yaw")
+    return numbers
+
+
+def main() -> None:
+    process.run(SimulatorNode)

@@ -1,0 +1,1 @@
+"""Smooths a way, times it and follows it."""

@@ -1,0 +1,164 @@
+"""Turns a route into the timed reference for the next ticks, from wherever the robot has got to."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, XY, XY_YAW, YAW, Array, Pose, Triple, Twist, V, X, Y
+from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.planning.route.knots import FLOOR, PASSED, knot_arc
+from lsb_cbf_controller.planning.route.route import Route
+from lsb_cbf_controller.planning.route.timing import EFFORT, FULL_OMEGA, FULL_V, PROGRESS, TOP, rate_change
+from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.limits import Limits, free_time, least_rate_change
+
+_LEASH = 0.04
+"""Reaches. While the robot is this near its reference, the route's clock runs on, so a cusp cannot hold it."""
+
+
+class Follower:
+    """The robot's progress along one route."""
+
+    def __init__(self, route: Route, robot: Robot, pose: Pose) -> None:
+        """The robot is somewhere on the route's lead-in, along which it braked while the route was planned."""
+        self.route, self.poses = route, route.knots[:, XY_YAW].copy()
+        self._limits, self._reach = robot.limits, robot.footprint.reach
+        steps = np.hypot(*np.diff(self.poses[:, XY], axis=0).T)
+        self._remaining = np.append(np.cumsum(steps[::-1])[::-1], 0.0)
+        off = self.poses[: route.lead_in + 1] - pose
+        self.jump_to(int(np.argmin(np.hypot(off[:, X], off[:, Y]) + self._reach * np.abs(np.sin(off[:, YAW] / 2)))))
+        self.error = 0.0
+        """Metres by which the body's farthest point may be off the route."""
+        self._rate, self._stride = 1.0, 0.0
+
+    @property
+    def floor(self) -> float:
+        """The clearance to keep here."""
+        return float(self.route.knots[self.knot, FLOOR])
+
+    @property
+    def passed(self) -> int:
+        """How many goals the reference has gone by."""
+        return int(self.route.knots[self.knot, PASSED])
+
+    @property
+    def remaining(self) -> float:
+        """Metres left."""
+        return float(self._remaining[self.knot])
+
+    @property
+    def seconds_left(self) -> float:
+        """Seconds left at full speed."""
+        return float(self.route.schedule[-1, PROGRESS]) - self.progress
+
+    def jump_to(self, knot: int) -> None:
+        """Take the robot to be at a knot."""
+        self.progress, self.knot = float(self.route.schedule[knot, PROGRESS]), knot
+
+    def locate(self, pose: Pose) -> None:
+        """Move on to where the robot is, a tick after the last reference."""
+        self.progress, self.knot, self.error = _locate(
+            self.route.knots, self.route.schedule, self.progress, self._stride, (*pose,), self._reach
+        )
+        self._stride = 0.0
+
+    def reference(self, twist: Twist, ticks: int, speed: float, halt_knot: int, crawl: float) -> tuple[Array, Array]:
+        """Poses (ticks + 1, 3) from now on, and the twists (ticks, 2) between them.
+
+        They keep to `speed` m/s, and past `halt_knot` to the rate `crawl`.
+        """
+        limits, schedule = self._limits, self.route.schedule
+        catch_up = TICK * least_rate_change(limits) / 2
+        rate = min(self._rate, free_time(limits, twist.v, twist.omega) + catch_up)
+        halt = float(schedule[min(halt_knot, len(schedule) - 1), PROGRESS])
+        poses, twists, self._rate = _unroll(
+            self.route.knots, schedule, limits, self.progress, rate, ticks, (speed, halt, crawl)
+        )
+        self._stride = self._rate * TICK
+        return poses, twists
+
+
+@kernel
+def _arc_at(schedule: Array, progress: float) -> tuple[int, float]:
+    """The arc that a progress falls on, and how far along it (0 to 1)."""
+    low, high = 0, len(schedule) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if schedule[middle, PROGRESS] <= progress:
+            low = middle
+        else:
+            high = middle
+    return low, min((progress - schedule[low, PROGRESS]) / (schedule[high, PROGRESS] - schedule[low, PROGRESS]), 1.0)
+
+
+@kernel
+def _pose_on_route(knots: Array, schedule: Array, progress: float) -> Triple:
+    k, share = _arc_at(schedule, progress)
+    forward, turn, _ = knot_arc(knots, k)
+    return advance(pose_at(knots, k), forward * share, turn * share)
+
+
+@kernel
+def _locate(
+    knots: Array, schedule: Array, progress: float, stride: float, pose: Triple, reach: float
+) -> tuple[float, int, float]:
+    end = schedule[-1, PROGRESS]
+    expected = min(progress + stride, end)
+    k, _ = _arc_at(schedule, expected)
+    x, y, yaw = _pose_on_route(knots, schedule, expected)
+    ahead, aside = into(pose[X] - x, pose[Y] - y, math.cos(yaw), math.sin(yaw))
+    swing = reach * wrapped(pose[YAW] - yaw)
+    v, spin = schedule[k, FULL_V], reach * schedule[k, FULL_OMEGA]
+    lead = (ahead * v + swing * spin) / max(v * v + spin * spin, 1e-12)
+    error = length(ahead, aside) + abs(swing)
+    least = progress + (0.3 * stride if error < _LEASH * reach else 0.0)
+    progress = min(max(expected + 0.7 * min(lead, 3 * TICK), least), end)
+    k, _ = _arc_at(schedule, progress)
+    return progress, k + (progress >= end), error
+
+
+@kernel
+def _top_rate(schedule: Array, limits: Limits, progress: float, caps: Triple) -> float:
+    speed, halt, crawl = caps
+    k, share = _arc_at(schedule, progress)
+    squared = schedule[k, TOP] + share * (schedule[k + 1, TOP] - schedule[k, TOP])
+    if halt < schedule[-1, PROGRESS]:
+        gently = 0.8 * EFFORT * least_rate_change(limits)
+        squared = min(squared, crawl * crawl + 2 * gently * max(halt - progress, 0.0))
+    return min(math.sqrt(max(squared, 0.0)), speed / abs(schedule[k, FULL_V]))
+
+
+@kernel
+def _unroll(
+    knots: Array, schedule: Array, limits: Limits, progress: float, rate: float, ticks: int, caps: Triple
+) -> tuple[Array, Array, float]:
+    """The reference, and its rate over the first tick."""
+    poses, twists, first_rate = np.empty((ticks + 1, 3)), np.empty((ticks, 2)), 0.0
+    pose = _pose_on_route(knots, schedule, progress)
+    put(poses, 0, pose)
+    for tick in range(ticks):
+        k, _ = _arc_at(schedule, progress)
+        low = max(rate - TICK * rate_change(limits, schedule, k, 0.0, -1.0) / EFFORT, 0.0)
+        high = min(rate + TICK * rate_change(limits, schedule, k, rate, 1.0), 1.0)
+        rate = high
+        for _ in range(10):
+            if rate <= _top_rate(schedule, limits, progress + rate * TICK / 2, caps):
+                low = rate
+            else:
+                high = rate
+            if low == high:
+                break
+            rate = (low + high) / 2
+        rate = min(low, (schedule[-1, PROGRESS] - progress) / TICK)
+        progress += rate * TICK
+        first_rate = first_rate if tick else rate
+        later = _pose_on_route(knots, schedule, progress)
+        forward, turn, _ = arc_between(pose, later)
+        twists[tick, V], twists[tick, OMEGA] = forward / TICK, turn / TICK
+        put(poses, tick + 1, later)
+        pose = later
+    return poses, twists, first_rate

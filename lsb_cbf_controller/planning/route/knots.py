@@ -1,0 +1,83 @@
+"""A path as a table of knots (n, 6), with an arc from each to the next."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lsb_cbf_controller.clearance.body import point_travel
+from lsb_cbf_controller.clearance.sweep import arc_is_clear
+from lsb_cbf_controller.geometry.planar import put
+from lsb_cbf_controller.geometry.pose import Array, Triple
+from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.planning.space import Space
+from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at
+
+FLOOR, PIN, PASSED = 3, 4, 5
+"""After x, y and an unwrapped yaw: the clearance to keep from here on, what may not move, and goals reached."""
+LOOSE, PLACE, POSE = 0.0, 1.0, 2.0
+
+_LONGEST = 0.6
+"""Reaches that the body's fastest point travels between two knots."""
+_WIDEST = 0.2
+"""Radians between two knots."""
+_MOST_PIECES = 2000
+
+
+@kernel
+def knot_arc(knots: Array, k: int) -> Triple:
+    """Forward travel, turn and sideways miss of the arc that leaves a knot."""
+    return arc_between(pose_at(knots, k), pose_at(knots, k + 1))
+
+
+def knots_along(start: Triple, arcs: Array, passed: int) -> Array:
+    """The knots of arcs (n, 3) given as forward travel, turn and floor. Long turns are split."""
+    _, _, first_floor = arcs[0]
+    rows = [[*start, first_floor, LOOSE, passed]]
+    for forward, turn, floor in arcs.tolist():
+        if abs(forward) + abs(turn) > 1e-9:
+            rows[-1][FLOOR] = floor
+            pieces = math.ceil(abs(turn) + 1e-9)
+            for _ in range(pieces):
+                x, y, yaw, *_ = rows[-1]
+                rows.append([*advance((x, y, yaw), forward / pieces, turn / pieces), floor, LOOSE, passed])
+    return np.array(rows)
+
+
+@kernel
+def _bulk(space: Space, forward: float, turn: float) -> float:
+    """An arc's size, where 1 is the most that should lie between two knots."""
+    return float(max((point_travel(space.body, forward, turn)) / (_LONGEST * space.reach), abs(turn) / _WIDEST))
+
+
+@kernel
+def _can_skip(space: Space, knots: Array, k: int) -> bool:
+    start, floor = pose_at(knots, k - 1), knots[k - 1, FLOOR]
+    forward, turn, slip = arc_between(start, pose_at(knots, k + 1))
+    if floor != knots[k, FLOOR] or abs(slip) > 0.002 * space.reach or _bulk(space, forward, turn) > 1:
+        return False
+    return arc_is_clear(space.tree, space.body, start, forward, turn, floor + abs(slip) + 0.003 * space.reach)
+
+
+@kernel
+def remeshed(space: Space, knots: Array, sizes: Array) -> Array:
+    """Nearly the same path, with arcs of about size 1. Arcs are split exactly, and merged only where that is clear."""
+    pieces = np.ones(len(knots), np.int64)
+    for k in range(len(sizes)):
+        forward, turn, _ = knot_arc(knots, k)
+        pieces[k] = min(max(int(sizes[k] + 0.6), int(_bulk(space, forward, turn) + 0.9), 1), _MOST_PIECES)
+    fresh = np.empty((sum(pieces), knots.shape[1]))
+    count, merged = 0, False
+    for k in range(len(knots)):
+        mergeable = 0 < k < len(sizes) and not merged and not knots[k, PIN] and pieces[k - 1] == pieces[k] == 1
+        merged = mergeable and sizes[k - 1] + sizes[k] < 1.2 and _can_skip(space, knots, k)
+        if merged:
+            continue
+        forward, turn, _ = knot_arc(knots, k) if k < len(sizes) else (0.0, 0.0, 0.0)
+        for piece in range(pieces[k]):
+            x, y, yaw = advance(pose_at(knots, k), forward * piece / pieces[k], turn * piece / pieces[k])
+            pin = LOOSE if piece else knots[k, PIN]
+            put(fresh, count, (x, y, yaw, knots[k, FLOOR], pin, knots[k, PASSED]))
+            count += 1
+    return fresh[:count]

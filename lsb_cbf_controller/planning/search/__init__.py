@@ -1,0 +1,1 @@
+"""Finds a way that the true footprint fits."""

@@ -1,0 +1,99 @@
+"""The exact guard: the whole safety argument.
+
+A command is let through only together with a way to stop after it, when exact geometry shows that the body
+keeps the floor at every moment of both. The guard remembers that stop. When a later command fails, it goes on
+along the stop, which was verified and ends at rest. So by induction the robot is always on a verified motion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lsb_cbf_controller.clearance.body import point_travel
+from lsb_cbf_controller.clearance.sweep import arc_is_clear
+from lsb_cbf_controller.estimation.estimate import Lapse
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pose, Triple, Twist, V
+from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.limits import reachable
+from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
+from lsb_cbf_controller.situation import Situation
+
+_RETREATS = (1.0, 0.5)
+"""Shares of the way from the remembered stop's command to the proposed one, tried in turn."""
+_TOUCHING = 1e-6
+
+
+class Guard:
+    """Lets through what it can verify, and otherwise brakes."""
+
+    def __init__(self, robot: Robot, is_known: Callable[[Pose, Array], bool]) -> None:
+        """`is_known` says whether twists from a pose stay in space that is known to be free."""
+        self._body, self._limits, self._is_known = robot.footprint.packed, robot.limits, is_known
+        self.stop: Array = np.zeros((1, 2))
+        """The twists (n, 2) that bring the robot to rest, from the next command on."""
+
+    def catch_up(self, lapse: Lapse) -> None:
+        """Allow for what happened to the base since the last command."""
+        if lapse.found_at is not None:
+            self._commit(stop_on_arc(self._limits, (*lapse.found_at,)))
+        elif lapse.missed:
+            self.stop = self.stop[min(lapse.missed, len(self.stop) - 1) :]
+
+    def admit(self, situation: Situation, twists: Array) -> tuple[Twist, str]:
+        """The command to send for a plan (n, 2) that nothing is assumed about; and why it differs, if it does."""
+        pose, clearance, tree = situation.pose, situation.clearance, situation.obstacles.everything
+        if not (len(twists) and np.isfinite(twists).all()):
+            return self.brake_among(tree, pose, clearance), "the solver gave no usable command"
+        path = np.vstack([twists, situation.twists[len(twists) :]])
+        why = ""
+        for share in _RETREATS:
+            v, omega = (self.stop[0] + share * (twists[0] - self.stop[0])).tolist()
+            command = reachable(situation.limits, (*situation.twist,), v, omega)
+            for steers in (False, True):
+                motion = stop_on_path(self._limits, command, path) if steers else stop_on_arc(self._limits, command)
+                if not motion_is_clear(tree, self._body, (*pose,), clearance, motion, situation.floor):
+                    trouble = "the robot could not stop clear of an obstacle"
+                elif not self._is_known(pose, motion):
+                    trouble = "the robot could not stop within space that it has seen to be free"
+                else:
+                    return self._commit(motion), why
+            why = why or trouble
+        return self.brake_among(tree, pose, clearance), why
+
+    def brake(self) -> Twist:
+        """The next command of the remembered stop."""
+        return self._commit(self.stop)
+
+    def brake_among(self, tree: Array, pose: Pose, clearance: float) -> Twist:
+        """The same; but if that stop is now seen to touch, the shortest one instead."""
+        if len(self.stop) > 2:
+            shortest = stop_on_arc(self._limits, (self.stop[0, V], self.stop[0, OMEGA]))
+            if len(shortest) < len(self.stop) and not motion_is_clear(
+                tree, self._body, (*pose,), clearance, self.stop, _TOUCHING
+            ):
+                self.stop = shortest
+        return self.brake()
+
+    def _commit(self, motion: Array) -> Twist:
+        self.stop = motion[1:] if len(motion) > 1 else motion
+        return Twist(*motion[0].tolist())
+
+
+@kernel
+def motion_is_clear(tree: Array, body: Array, pose: Triple, clearance: float, twists: Array, floor: float) -> bool:
+    """Whether a body that has `clearance` at `pose` keeps `floor` at every moment of the twists (n, 2)."""
+    room = clearance - floor
+    if not room >= 0:
+        return False
+    for k in range(len(twists)):
+        forward, turn = twists[k, V] * TICK, twists[k, OMEGA] * TICK
+        # Inside the safety ball around the first pose, no sweep is needed.
+        room -= point_travel(body, forward, turn)
+        if not room >= 0 and not arc_is_clear(tree, body, pose, forward, turn, floor):
+            return False
+        pose = advance(pose, forward, turn)
+    return True

@@ -1,0 +1,26 @@
+"""No guard, to show in simulation what a controller does by itself. Never for a robot."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lsb_cbf_controller.geometry.pose import OMEGA, Array, Twist, V
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.limits import reachable
+from lsb_cbf_controller.robot.stops import stop_on_arc
+from lsb_cbf_controller.safety.guard import Guard
+from lsb_cbf_controller.situation import Situation
+
+
+class Unguarded(Guard):
+    """Keeps a command within the robot's limits, and verifies nothing."""
+
+    def __init__(self, robot: Robot) -> None:
+        super().__init__(robot, lambda _pose, _twists: True)
+
+    def admit(self, situation: Situation, twists: Array) -> tuple[Twist, str]:
+        """The plan's first twist; braking if there is none."""
+        if not (len(twists) and np.isfinite(twists).all()):
+            return self.brake(), ""
+        command = reachable(situation.limits, (*situation.twist,), twists[0, V], twists[0, OMEGA])
+        return self._commit(stop_on_arc(self._limits, command)), ""

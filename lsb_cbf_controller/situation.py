@@ -1,0 +1,43 @@
+"""What a controller and the guard are told each tick."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
+from lsb_cbf_controller.robot.limits import Limits
+
+
+class Obstacles(NamedTuple):
+    """All that the robot knows to be in its way."""
+
+    everything: Array
+    """The tree of the map and the scans."""
+    scanned: Array
+    """The tree of what only scans show."""
+    fingerprint: str
+    """Names the map and the footprint."""
+
+
+class Situation(NamedTuple):
+    """The state of things at the moment when this tick's command will reach the wheels."""
+
+    pose: Pose
+    clearance: float
+    """Exact, at that pose."""
+    twist: Twist
+    """The command before this one."""
+    limits: Limits
+    floor: float
+    """The clearance that the guard will demand."""
+    obstacles: Obstacles
+    poses: Array
+    """The reference (n + 1, 3), a tick apart from now on. It is longer than any horizon."""
+    twists: Array
+    """The reference's twists (n, 2)."""
+    route: Array
+    """The whole route (m, 3): the same object until it is planned again."""
+    goals: tuple[Goal, ...]
+    """Those not yet passed."""
+    is_continued: bool = False
+    """Whether the controller's last plan was sent as it stood, along this same route."""

@@ -1,0 +1,159 @@
+"""Each fault strikes at full speed toward a wall, on a base that would keep its last command for ever."""
+
+import math
+import signal
+import sys
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from nodes.network import Network
+from nodes.probe import seconds
+from nodes.stand_in import ACCEL, TOP_SPEED, StandIn
+from std_msgs.msg import String
+
+from lsb_cbf_controller.geometry.pose import TICK
+from lsb_cbf_controller.nodes.controller.node import PARAMETERS
+from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+
+DEFAULTS = {parameter.name: parameter.default for parameter in PARAMETERS}
+WEST, EAST = (0.4, 2, math.pi), (9.6, 2, 0.0)
+
+
+def start_controller(network, robot, room, simulated=True):
+    (node,) = GRAPHS["navigation"].nodes({"robot": str(robot), "map": str(room), "use_sim_time": str(simulated)})
+    return network.start([sys.executable, str(Path(__file__).with_name("faulty_controller.py")), *node.arguments()])
+
+
+def charge(base, room_left=2.6):
+    """Head for the farther wall until it is near."""
+    goal = WEST if base.position.real > 5 else EAST
+    base.await_ready()
+    base.send_goal(*goal)
+    base.network.until(lambda: base.distance_to(*goal[:2]) < room_left)
+    assert base.v > 0.95 * TOP_SPEED
+    return len(base.statuses)
+
+
+def braking_start(base, since, words):
+    """Wait for rest, check the way there, and return when the first slower command was due."""
+    base.network.until(lambda: base.commands[-1] == (0, 0) and base.v == 0)
+    faulty = [status for status in base.statuses[since:] if status.fault]
+    assert words in faulty[0].fault
+    speeds = [status.command.linear.x for status in faulty]
+    assert speeds[0] < TOP_SPEED - 0.5 * ACCEL * TICK
+    assert all(later <= earlier for earlier, later in pairwise(speeds))
+    assert base.least_clearance > 0
+    return seconds(faulty[0].header.stamp)
+
+
+def assert_resumes(base):
+    assert base.await_outcome().state == "reached"
+    assert base.least_clearance > 0
+
+
+@pytest.fixture(scope="module")
+def base(tmp_path_factory, robot, room):
+    with Network(tmp_path_factory.mktemp("faults"), simulated=True) as network:
+        start_controller(network, robot, room)
+        yield StandIn(network)
+
+
+@pytest.mark.parametrize(
+    ("topic", "timeout", "words"),
+    [
+        ("odom", "odom_timeout", "odometry on /odom is stale"),
+        ("scan", "scan_timeout", "scan on /scan is stale"),
+        ("tf", "transform_timeout", "from 'map' to 'odom' is stale"),
+    ],
+)
+def test_a_silent_input_brakes_within_its_timeout_and_a_tick_until_it_is_back(base, topic, timeout, words):
+    since = charge(base)
+    base.silent = {topic}
+    assert braking_start(base, since, words) - base.published[topic] <= DEFAULTS[timeout] + TICK + 1e-6
+    base.network.run(2)
+    assert base.v == 0
+    assert base.diagnostics[-1].status[0].level == base.diagnostics[-1].status[0].ERROR
+    base.silent = set()
+    assert_resumes(base)
+
+
+@pytest.mark.parametrize(("topic", "words"), [("odom", "not finite"), ("scan", "no valid range")])
+def test_an_input_that_is_not_finite_brakes_at_once(base, topic, words):
+    since, last_good = charge(base), base.published[topic]
+    base.garbled = {topic}
+    base.network.until(lambda: base.published[topic] > last_good)
+    first_bad = base.published[topic]
+    assert braking_start(base, since, words) - first_bad <= TICK + 1e-6
+    base.garbled = set()
+    assert_resumes(base)
+
+
+@pytest.mark.parametrize("jump", [-500, 500])
+def test_a_jump_of_the_clock_brakes_and_the_trip_goes_on(base, jump):
+    since = charge(base)
+    base.network.clock_ns += jump * 10**9
+    base.network.until(lambda: base.status.fault)
+    assert "clock jumped" in base.status.fault
+    assert base.status.command.linear.x < base.statuses[since - 1].command.linear.x
+    assert_resumes(base)
+
+
+def test_a_clock_that_stops_while_the_base_rolls_on_brakes_it(base):
+    since = charge(base)
+    base.network.clock_paused = True
+    braking_start(base, since, "clock stands still")
+    base.network.clock_paused = False
+    assert_resumes(base)
+
+
+@pytest.fixture(scope="module")
+def sabotage(base):
+    publisher = base.create_publisher(String, "sabotage", 10)
+    base.network.until(publisher.get_subscription_count)
+    return publisher
+
+
+def test_a_solver_that_returns_garbage_causes_no_contact(base, sabotage):
+    since = charge(base)
+    sabotage.publish(String(data="solver"))
+    base.await_outcome()
+    sabotage.publish(String())
+    assert any(status.guarded for status in base.statuses[since:])
+    assert base.least_clearance > 0
+
+
+@pytest.mark.parametrize("where", ["callback", "step"])
+def test_an_exception_brakes_and_the_trip_goes_on(base, sabotage, where):
+    since = charge(base)
+    base.network.until(lambda: sabotage.publish(String(data=where)) or base.v == 0)
+    braking_start(base, since, "RuntimeError('sabotage')")
+    sabotage.publish(String())
+    assert_resumes(base)
+
+
+def test_a_late_tick_brakes_and_the_trip_goes_on(network, robot, room):
+    controller, base = start_controller(network, robot, room, simulated=False), StandIn(network)
+    base.position = 6 + 2j
+    base.await_ready()
+    base.send_goal(*EAST)
+    network.until(lambda: base.v > 0.95 * TOP_SPEED)
+    controller.popen.send_signal(signal.SIGSTOP)
+    network.run(0.25)
+    since, speed = len(base.statuses), base.commands[-1][0]
+    controller.popen.send_signal(signal.SIGCONT)
+    assert_resumes(base)
+    late = next(status for status in base.statuses[since:] if "s late" in status.fault)
+    assert late.command.linear.x < speed
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_signal_brakes_in_the_next_tick_and_the_last_command_is_zero(lockstep, robot, room, number):
+    controller, base = start_controller(lockstep, robot, room), StandIn(lockstep)
+    since = charge(base, room_left=1.5)
+    controller.popen.send_signal(number)
+    signalled = lockstep.now_ns() / 1e9
+    assert braking_start(base, since, "shutting down") - signalled <= TICK + 1e-6
+    lockstep.until(controller.ended)
+    assert (controller.popen.returncode, base.commands[-1], base.status.cause) == (0, (0, 0), "shutdown")
+    assert "Traceback" not in controller.log
