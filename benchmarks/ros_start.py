@@ -12,7 +12,7 @@ from benchmarks.report import Options, table
 from benchmarks.ros_maze import DEMO, running_maze
 from benchmarks.yardstick import yardstick_ms
 from lsb_cbf_controller.files import shipped
-from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
 from lsb_cbf_controller.nodes.launching.starter import command_line
 
 _DOMAIN = 52

@@ -24,7 +24,7 @@ def goto(
 ) -> None:
     """Send a running controller to a goal. Ctrl-C stops the robot. The exit status is 0 if it is reached, else 1."""
     from lsb_cbf_controller.geometry.pose import Goal
-    from lsb_cbf_controller.nodes.launching.graph import ros_name
+    from lsb_cbf_controller.nodes.launching.arguments import ros_name
     from lsb_cbf_controller.nodes.launching.installation import require_ros
     from lsb_cbf_controller.status import State
 

@@ -17,7 +17,7 @@ def launch(
     show_args: Annotated[bool, typer.Option("--show-args", help="List the graph's arguments and exit.")] = False,
 ) -> None:
     """Start the ROS 2 nodes, as `ros2 launch lsb_cbf_controller GRAPH.launch.py` does. Ctrl-C ends them all."""
-    from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+    from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
     from lsb_cbf_controller.nodes.launching.installation import require_ros
     from lsb_cbf_controller.nodes.launching.starter import run_graph
 

@@ -24,8 +24,8 @@ from lsb_cbf_controller.nodes.controller.inputs.observer import Inputs
 from lsb_cbf_controller.nodes.controller.pilot import Observation, Pilot
 from lsb_cbf_controller.nodes.controller.reports import Reports, status_message
 from lsb_cbf_controller.nodes.controller.ticker import Tick, Ticker
-from lsb_cbf_controller.nodes.launching.graph import CONTROLLERS
 from lsb_cbf_controller.nodes.plumbing import process, real_time
+from lsb_cbf_controller.nodes.plumbing.contract import CONTROLLERS
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.maps import MapSource
 from lsb_cbf_controller.nodes.plumbing.messages import header_message

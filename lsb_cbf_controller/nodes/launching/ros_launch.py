@@ -7,7 +7,8 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
-from lsb_cbf_controller.nodes.launching.graph import GRAPHS, STOP_PATIENCE, NodeSpec
+from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
+from lsb_cbf_controller.nodes.launching.spec import STOP_PATIENCE, NodeSpec
 
 
 def launch_description(name: str) -> LaunchDescription:

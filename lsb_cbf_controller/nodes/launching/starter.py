@@ -11,7 +11,7 @@ import sys
 import time
 from collections.abc import Collection, Sequence
 
-from lsb_cbf_controller.nodes.launching.graph import PACKAGE, STOP_PATIENCE, NodeSpec
+from lsb_cbf_controller.nodes.launching.spec import PACKAGE, STOP_PATIENCE, NodeSpec
 from lsb_cbf_controller.nodes.plumbing.signals import StopRequest
 
 _log = logging.getLogger(__name__)

@@ -16,7 +16,7 @@ from rclpy.qos import ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from lsb_cbf_controller.errors import LsbCbfError
-from lsb_cbf_controller.nodes.launching.graph import BAD_INPUT
+from lsb_cbf_controller.nodes.plumbing.contract import BAD_INPUT
 from lsb_cbf_controller.nodes.plumbing.real_time import never_wait_for_the_console, uninterrupted
 from lsb_cbf_controller.nodes.plumbing.signals import StopRequest
 

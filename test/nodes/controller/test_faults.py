@@ -14,7 +14,7 @@ from std_msgs.msg import String
 
 from lsb_cbf_controller.geometry.pose import TICK
 from lsb_cbf_controller.nodes.controller.node import PARAMETERS
-from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
 
 DEFAULTS = {parameter.name: parameter.default for parameter in PARAMETERS}
 WEST, EAST = (0.4, 2, math.pi), (9.6, 2, 0.0)

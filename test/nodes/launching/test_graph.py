@@ -8,7 +8,7 @@ from lsb_cbf_msgs.msg import Status
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.shipped import share_dir
 from lsb_cbf_controller.nodes.controller import node as controller
-from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
 from lsb_cbf_controller.status import Cause, State
 
 
@@ -49,7 +49,7 @@ def test_the_graphs_load_in_a_python_without_the_numerical_libraries():
     script = (
         "import sys; sys.modules.update(dict.fromkeys(['numpy', 'casadi', 'shapely', 'onnxruntime']));"
         "import lsb_cbf_controller.cli.main;"
-        "from lsb_cbf_controller.nodes.launching.graph import GRAPHS;"
+        "from lsb_cbf_controller.nodes.launching.graphs import GRAPHS;"
         "print(len(GRAPHS['maze_sim'].nodes({'rviz': 'false'})))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "3\n"

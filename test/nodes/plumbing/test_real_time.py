@@ -8,7 +8,7 @@ import pytest
 from nodes.processes import NODE
 from nodes.stand_in import StandIn
 
-from lsb_cbf_controller.nodes.launching.graph import GRAPHS
+from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
 
 CTRL_S = b"\x13"
 PRELUDE = """
