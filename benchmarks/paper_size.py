@@ -18,11 +18,11 @@ from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import maze_file, maze_trip, robot_file, share_dir
 from lsb_cbf_controller.files.world import load_world
 from lsb_cbf_controller.geometry.pose import Array
-from lsb_cbf_controller.learning import paper_network
 from lsb_cbf_controller.learning.export import export
 from lsb_cbf_controller.learning.poses import PoseSampler
 from lsb_cbf_controller.navigator import Navigator, fed_navigator
 from lsb_cbf_controller.paper.navigator import paper_navigator
+from lsb_cbf_controller.paper.network import PRINTED_WIDTH, WIDTH, PaperNetwork
 from lsb_cbf_controller.sim.generator import Case
 
 _SECONDS = 2.0
@@ -60,8 +60,8 @@ def measure(options: Options) -> str:
         row("Ours", "shipped", shipped, fed_navigator(robot, maze, LocalFeed(shipped))),
         row("The paper's", "shipped", shipped, paper_navigator(robot, maze, shipped)),
     ]
-    for width in (paper_network.WIDTH, paper_network.PRINTED_WIDTH)[: 1 if options.quick else None]:
-        network = paper_network.PaperNetwork(data, width).eval()
+    for width in (WIDTH, PRINTED_WIDTH)[: 1 if options.quick else None]:
+        network = PaperNetwork(data, width).eval()
         model = LearnedClearance(export(network, shipped.fingerprint, 0.0))
         size = (
             f"its own, h = {width}: {sum(weights.numel() for weights in network.parameters()) / 1e6:.1f} M parameters"

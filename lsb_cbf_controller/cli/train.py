@@ -56,8 +56,10 @@ def train(
     require_writable(plot)
     scene, footprint = load_world(world or shipped.maze_file()), load_robot(shipped.robot_file(robot)).footprint
     require_torch()
-    from lsb_cbf_controller.learning.training import CHECKING_SHARE, train_model
+    from lsb_cbf_controller.learning.training import CHECKING_SHARE, PROBES, train_model
+    from lsb_cbf_controller.paper.recipe import PAPER
 
+    recipe = PAPER if arch is Architecture.PAPER else PROBES
     with _first_interrupt_noted() as interrupted, progress_bar() as show:
 
         def progress(stage: str, share: float) -> bool:
@@ -66,7 +68,7 @@ def train(
 
         seconds -= time.monotonic() - begun
         trained = train_model(
-            scene, footprint, seconds=seconds, architecture=arch.value, width=width, seed=seed, progress=progress
+            scene, footprint, seconds=seconds, recipe=recipe, width=width, seed=seed, progress=progress
         )
         if interrupted.is_set() and not trained.steps:
             raise KeyboardInterrupt  # Nothing was learned yet, so an older file is worth more.

@@ -1,1 +1,1 @@
-"""Training and judging clearance models. The only place for torch; `evaluation` and `poses` work without it."""
+"""Training and judging clearance models. `encoding`, `evaluation` and `poses` work without torch."""

@@ -1,4 +1,4 @@
-"""The optimisation loop that both networks share."""
+"""The optimisation loop that all networks share."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 from lsb_cbf_controller.learning.evaluation import affordable_poses
-from lsb_cbf_controller.learning.layers import ClearanceNetwork
+from lsb_cbf_controller.learning.network import ClearanceNetwork
 from lsb_cbf_controller.learning.poses import Labelled
 
 _VALIDATION_SHARE, _MAX_VALIDATION = 0.1, 20_000
@@ -46,7 +46,7 @@ def fit(network: ClearanceNetwork, data: Labelled, schedule: Schedule, seconds: 
     """Train for at most `seconds`, leave `network` at its best on the validation rows, and return the steps taken."""
     begun = time.monotonic()
     features, labels = _tensors(network, data)
-    # The last rows, not random ones: the paper's data repeats each location, and none may be on both sides.
+    # The last rows, not random ones: data may repeat a location at many headings, and none may be on both sides.
     split = len(labels) - min(
         _MAX_VALIDATION, affordable_poses(network.weight_bytes), math.ceil(len(labels) * _VALIDATION_SHARE)
     )

@@ -10,11 +10,15 @@ Every input is bounded, so far from obstacles and outside the world the answer s
 
 from __future__ import annotations
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
 from lsb_cbf_controller.learning.encoding import Encoding
-from lsb_cbf_controller.learning.layers import ClearanceNetwork, Residual
+from lsb_cbf_controller.learning.field_graph import field_under_probes
+from lsb_cbf_controller.learning.graph import Graph, trace
+from lsb_cbf_controller.learning.layers import Residual
+from lsb_cbf_controller.learning.network import ClearanceNetwork
 from lsb_cbf_controller.learning.poses import SHALLOW
 
 WIDTH = 32
@@ -68,6 +72,38 @@ class ProbeNetwork(ClearanceNetwork):
         # In a deep contact only the sign matters: any answer below the floor is right.
         weights = torch.where(errors > 0, _OVER_WEIGHT, (labels > floor).float())
         return (weights * errors**2).mean()
+
+    def add_to(self, graph: Graph, poses: str) -> tuple[str, str]:
+        op, size, count = graph.op, self.encoding.size, len(self.encoding.probes)
+        field, field_back = field_under_probes(graph, self.encoding, poses)
+        logits = op("Mul", op("Sub", field, self.encoding.probes[:, 2]), -1 / (size * TEMPERATURE))  # -r / t
+        peak = op("ReduceMax", logits, axes=[1])
+        powers = op("Exp", op("Sub", logits, peak))
+        level = op("Add", peak, op("Log", op("MatMul", powers, np.ones((count, 1)))))  # -m / t
+        gaps = graph.cast(op("Concat", op("Sub", logits, level), level, axis=1), np.float32)
+        with graph.single_precision():
+            output, by_logits = self._add_correction(graph, gaps)
+        correction = op("Mul", graph.cast(output, np.float64), size * CORRECTION)
+        clearance = op("Sub", correction, op("Mul", level, size * TEMPERATURE))
+        return clearance, field_back(graph.cast(by_logits, np.float64))
+
+    def _add_correction(self, graph: Graph, gaps: str) -> tuple[str, str]:
+        """The MLP's output for `gaps` = -(r - m, m) / t, and the derivative of the whole clearance by the readings."""
+        op, count = graph.op, len(self.encoding.probes)
+        # The softmax is m's derivative.
+        weights = op("Exp", op("Max", graph.split(gaps, [count, 1])[0], LEAST_EXPONENT))
+        gates = op("Sigmoid", op("Mul", gaps, TEMPERATURE / SPREAD))
+        nearness = op("Mul", gates, GAIN)
+        output, mlp_back = trace(graph, self.mlp, op("Concat", weights, nearness, axis=1))
+        seed = op("Expand", -CORRECTION / TEMPERATURE, op("Shape", output))
+        by_weights, by_nearness = graph.split(mlp_back(seed), [count, count + 1])
+        by_gates = op(
+            "Mul", op("Mul", by_nearness, TEMPERATURE / SPREAD), op("Sub", nearness, op("Mul", nearness, gates))
+        )
+        by_probe_gates, by_least_gate = graph.split(by_gates, [count, 1])
+        by_own_reading = op("Add", by_probe_gates, op("Mul", by_weights, weights))
+        by_least = op("Gemm", by_own_reading, -np.ones((count, 1)), op("Add", by_least_gate, 1.0))
+        return output, op("Add", by_own_reading, op("Mul", weights, by_least))
 
     def _readings(self, poses: Tensor) -> Tensor:
         """The field under each probe (n, k), interpolated bilinearly, less the probe's radius."""

@@ -14,13 +14,12 @@ from lsb_cbf_controller.clearance.fingerprint import fingerprint
 from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.learning import paper_network, probe_network
+from lsb_cbf_controller.learning import probe_network
 from lsb_cbf_controller.learning.encoding import encode
 from lsb_cbf_controller.learning.evaluation import TEST_POSES, affordable_poses, calibrate, predict
 from lsb_cbf_controller.learning.export import export
 from lsb_cbf_controller.learning.fitting import Schedule, fit
-from lsb_cbf_controller.learning.layers import ClearanceNetwork
-from lsb_cbf_controller.learning.paper_labels import BoundarySamples
+from lsb_cbf_controller.learning.network import ClearanceNetwork
 from lsb_cbf_controller.learning.poses import Labelled, PoseSampler
 
 _LABELLING_SHARE, CHECKING_SHARE, _CLOSING_SHARE = 0.2, 0.05, 0.1
@@ -29,7 +28,6 @@ kept back for those and the report."""
 _LEAST_FITTING_SECONDS = 1.0
 _ONE_THREAD_BELOW = 256
 """Layers narrower than this train no faster on more threads, and one thread gives the same weights on every run."""
-_PAPER_CYCLES = 4
 
 Progress = Callable[[str, float], bool]
 """Told the stage and how much of it is done, from 0 to 1; answers whether to go on."""
@@ -37,12 +35,6 @@ Progress = Callable[[str, float], bool]
 
 def _one_cycle(progress: float) -> float:
     return 6e-3 * min(progress * 50 + 0.02, 0.5 + 0.5 * math.cos(math.pi * progress))
-
-
-def cyclic_rate(progress: float) -> float:
-    """The paper's rate: triangles from 1e-4 up to 1e-3 and back, each half as high as the one before."""
-    cycle, phase = divmod(progress * _PAPER_CYCLES, 1)
-    return float(1e-4 + 9e-4 * (1 - abs(2 * phase - 1)) / 2**cycle)
 
 
 @dataclass(frozen=True)
@@ -57,22 +49,13 @@ class Recipe:
     schedule: Schedule
 
 
-RECIPES = {
-    "probes": Recipe(
-        labeller=lambda world, footprint, rng: PoseSampler(world, footprint, rng).near_obstacles,
-        rows=600_000,
-        network=lambda world, footprint, _, width: probe_network.ProbeNetwork(encode(world, footprint), width),
-        width=probe_network.WIDTH,
-        schedule=Schedule(steps=20_000, batch=512, rate=_one_cycle, weight_decay=0.01, checks=40, patience=40),
-    ),
-    "paper": Recipe(
-        labeller=lambda world, footprint, rng: BoundarySamples(world, footprint, rng).draw,
-        rows=1_000_000,
-        network=lambda _world, _footprint, data, width: paper_network.PaperNetwork(data, width),
-        width=paper_network.WIDTH,
-        schedule=Schedule(steps=40_000, batch=256, rate=cyclic_rate, weight_decay=0.01, checks=40, patience=12),
-    ),
-}
+PROBES = Recipe(
+    labeller=lambda world, footprint, rng: PoseSampler(world, footprint, rng).near_obstacles,
+    rows=600_000,
+    network=lambda world, footprint, _, width: probe_network.ProbeNetwork(encode(world, footprint), width),
+    width=probe_network.WIDTH,
+    schedule=Schedule(steps=20_000, batch=512, rate=_one_cycle, weight_decay=0.01, checks=40, patience=40),
+)
 
 
 @dataclass(frozen=True)
@@ -93,14 +76,13 @@ def train_model(
     footprint: Footprint,
     *,
     seconds: float,
-    architecture: str = "probes",
+    recipe: Recipe = PROBES,
     width: int | None = None,
     seed: int = 0,
     progress: Progress = lambda _stage, _share: True,
 ) -> Trained:
     """Label, fit, calibrate and export within about `seconds`. Told to stop, it finishes with the best so far."""
-    begun, recipe = time.monotonic(), RECIPES[architecture]
-    width = width or recipe.width
+    begun, width = time.monotonic(), width or recipe.width
     training_rng, calibration_rng = np.random.default_rng(seed).spawn(2)
     torch.manual_seed(seed)
     if width < _ONE_THREAD_BELOW:

@@ -1,22 +1,19 @@
-"""A small room that is not shipped, an L-shaped robot, and a model trained for them once."""
+"""The room, the robot, and a model trained for them once."""
 
 import pytest
+from learning.room import ELL, ROOM
 
-from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.learning.training import train_model
 
 
 @pytest.fixture(scope="session")
 def room():
-    return World(
-        (0, 0, 4, 2.5), [[(1.3, 0), (1.7, 0), (1.5, 1.3)], [(2.6, 2.5), (2.7, 1.3), (2.8, 2.5)]], [(0.5, 2, 0.05)]
-    )
+    return ROOM
 
 
 @pytest.fixture(scope="session")
 def ell():
-    return Footprint([(-0.15, -0.12), (0.25, -0.12), (0.25, 0), (0, 0), (0, 0.18), (-0.15, 0.18)])
+    return ELL
 
 
 @pytest.fixture(scope="session")

@@ -5,9 +5,8 @@ import pytest
 import torch
 
 from lsb_cbf_controller.clearance.learned import LearnedClearance
-from lsb_cbf_controller.learning.export import export
-from lsb_cbf_controller.learning.paper_labels import BoundarySamples
-from lsb_cbf_controller.learning.paper_network import PRINTED_WIDTH, PaperNetwork
+from lsb_cbf_controller.paper.network import PaperNetwork
+from lsb_cbf_controller.paper.recipe import PAPER
 
 # Past the room's edge and past a whole turn, too.
 POSES = np.random.default_rng(0).uniform((-1, -1, -7), (5, 3.5, 7), (400, 3))
@@ -15,7 +14,7 @@ POSES = np.random.default_rng(0).uniform((-1, -1, -7), (5, 3.5, 7), (400, 3))
 
 @pytest.fixture(scope="module", params=["probes", "paper"])
 def model(request, trained, room, ell, train_steps):
-    return trained if request.param == "probes" else train_steps(room, ell, 30, architecture="paper", width=32)
+    return trained if request.param == "probes" else train_steps(room, ell, 30, recipe=PAPER, width=32)
 
 
 def test_onnx_values_and_gradients_match_torch(model):
@@ -46,20 +45,3 @@ def test_a_model_file_runs_with_nothing_but_onnx_runtime(model):
     double = "tensor(double)"
     assert ports == [("pose", double, ["n", 3]), ("clearance", double, ["n"]), ("gradient", double, ["n", 3])]
     assert set(session.get_modelmeta().custom_metadata_map) == {"format_version", "fingerprint", "error_bound"}
-
-
-def test_the_papers_network_at_its_printed_width_builds_takes_a_step_and_exports(room, ell):
-    torch.manual_seed(0)
-    data = BoundarySamples(room, ell, np.random.default_rng(0)).draw()
-    network = PaperNetwork(data, PRINTED_WIDTH)
-    assert round(sum(weights.numel() for weights in network.parameters()) / 1e6) == 64
-    features, labels = network.features(torch.tensor(data.poses[::100])), torch.tensor(data.clearances[::100]).float()
-    before = network.loss(features, labels)
-    before.backward()
-    torch.optim.AdamW(network.parameters(), lr=1e-6, fused=True).step()
-    with torch.no_grad():
-        assert network.loss(features, labels) < before
-        network.eval()
-        expected = network.clearances(features[:2])
-    values = LearnedClearance(export(network, "a:b", 0.0)).evaluate(data.poses[:200:100]).values
-    np.testing.assert_allclose(values, expected, rtol=1e-2, atol=1e-3)

@@ -9,7 +9,7 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.learning.evaluation import evaluate_model
-from lsb_cbf_controller.learning.training import cyclic_rate, train_model
+from lsb_cbf_controller.learning.training import train_model
 from lsb_cbf_controller.navigator import fed_navigator
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.run import simulate
@@ -65,8 +65,3 @@ def test_an_obstacle_wholly_under_the_body_reads_as_contact(train_steps):
 def test_a_world_that_cannot_be_learned_is_refused(world, words, ell):
     with pytest.raises(InputError, match=words):
         train_model(world, ell, seconds=10)
-
-
-def test_the_papers_rate_cycles_between_its_bounds_and_halves_each_time():
-    rates = [cyclic_rate(eighth / 8) for eighth in range(6)]
-    assert rates == pytest.approx([1e-4, 1e-3, 1e-4, 5.5e-4, 1e-4, 3.25e-4])

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
+from learning.room import ELL, ROOM
 
 from lsb_cbf_controller.clearance.exact import ExactClearance
-from lsb_cbf_controller.learning.paper_labels import HEADINGS, BoundarySamples
+from lsb_cbf_controller.paper.labels import HEADINGS, BoundarySamples
 
 
 @pytest.fixture
-def samples(room, ell):
-    return BoundarySamples(room, ell, np.random.default_rng(0))
+def samples():
+    return BoundarySamples(ROOM, ELL, np.random.default_rng(0))
 
 
 def test_the_data_is_locations_times_headings(samples):
@@ -16,9 +17,9 @@ def test_the_data_is_locations_times_headings(samples):
     np.testing.assert_allclose(np.diff(poses[:, :, 2]), 2 * np.pi / HEADINGS)
 
 
-def test_free_labels_exceed_the_exact_clearance_by_less_than_the_spacing(samples, room, ell):
+def test_free_labels_exceed_the_exact_clearance_by_less_than_the_spacing(samples):
     data = samples.draw()
-    exact = ExactClearance(room, ell).evaluate(data.poses).values
+    exact = ExactClearance(ROOM, ELL).evaluate(data.poses).values
     excess = (data.clearances - exact)[exact > 0]
     assert -1e-9 < excess.min() <= excess.max() < samples.spacing
 

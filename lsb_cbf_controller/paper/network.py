@@ -8,11 +8,15 @@ only as a figure; two linear layers a block give its width of 2048 a network of 
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from lsb_cbf_controller.learning.layers import ClearanceNetwork, Residual
+from lsb_cbf_controller.learning.graph import Graph, trace
+from lsb_cbf_controller.learning.layers import Residual
+from lsb_cbf_controller.learning.network import ClearanceNetwork
 from lsb_cbf_controller.learning.poses import Labelled
 
 WIDTH = 128
@@ -59,6 +63,19 @@ class PaperNetwork(ClearanceNetwork):
     def loss(self, features: Tensor, labels: Tensor) -> Tensor:
         targets = (torch.log(labels + self.epsilon) - self.log_mean) / self.log_deviation
         return nn.functional.mse_loss(self.mlp(features)[:, 0], targets)
+
+    def add_to(self, graph: Graph, poses: str) -> tuple[str, str]:
+        op = graph.op
+        mean, deviation = (graph.weights(row) for row in (self.mean, self.deviation))
+        turns = op("Round", op("Mul", poses, [0, 0, 1 / math.tau]))
+        wrapped = op("Sub", poses, op("Mul", turns, math.tau))
+        standardised = graph.cast(op("Div", op("Sub", wrapped, mean), deviation), np.float32)
+        with graph.single_precision():
+            output, pullback = trace(graph, self.mlp, standardised)
+            shifted = op("Exp", op("Add", op("Mul", output, self.log_deviation), self.log_mean))
+            slope = pullback(op("Mul", shifted, self.log_deviation))
+        clearance = op("Sub", graph.cast(shifted, np.float64), self.epsilon)
+        return clearance, op("Div", graph.cast(slope, np.float64), deviation)
 
 
 def _linear(inputs: int, outputs: int, bias: bool = True) -> nn.Linear:
