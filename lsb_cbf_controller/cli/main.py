@@ -13,7 +13,7 @@ from lsb_cbf_controller.cli.evaluate import evaluate
 from lsb_cbf_controller.cli.goto import GOTO_SETTINGS, goto
 from lsb_cbf_controller.cli.launch import launch
 from lsb_cbf_controller.cli.reproduce import reproduce
-from lsb_cbf_controller.cli.run import run
+from lsb_cbf_controller.cli.run.command import run
 from lsb_cbf_controller.cli.train import train
 from lsb_cbf_controller.errors import LsbCbfError
 

@@ -1,0 +1,1 @@
+"""`lsb-cbf run`: the navigator and the simulator, without ROS."""

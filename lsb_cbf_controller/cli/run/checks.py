@@ -1,0 +1,78 @@
+"""What the flags mean. Each error names its flag."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from lsb_cbf_controller.clearance.fingerprint import fingerprint, world_fingerprint
+from lsb_cbf_controller.clearance.learned import LearnedClearance
+from lsb_cbf_controller.cli.numbers import numbers, within
+from lsb_cbf_controller.errors import InputError
+from lsb_cbf_controller.files import shipped
+from lsb_cbf_controller.files.atomic import require_writable
+from lsb_cbf_controller.files.world import load_world
+from lsb_cbf_controller.geometry.footprint import Footprint
+from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
+from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.paper.settings import PaperSettings, parse_settings
+from lsb_cbf_controller.trip.goals import MAX_GOALS
+
+
+def outputs(trace: Path | None, plot: Path | None) -> None:
+    if plot is not None:
+        from lsb_cbf_controller.view.plot import require_plottable
+
+        require_plottable(plot)
+    for path in filter(None, (trace, plot)):
+        require_writable(path)
+
+
+def trip(robot: str, start: str | None, goals: list[str] | None, world: World) -> tuple[Pose, list[Goal]]:
+    """The start and the goals. In the shipped maze they default to the paper's."""
+    if not (start and goals) and world_fingerprint(world) != world_fingerprint(load_world(shipped.maze_file())):
+        raise InputError("--world: this world has no default trip; add --start=X,Y,YAW and --goal=X,Y")
+    if len(goals or ()) > MAX_GOALS:
+        raise InputError(f"--goal: there are too many; give at most {MAX_GOALS}")
+    first, last = shipped.maze_trip(robot)
+    if start is not None:
+        parts = numbers("--start", start, "X,Y,YAW", (3,))
+        first = Pose(*(within("--start", part, -MAX_COORDINATE, MAX_COORDINATE, "m") for part in parts))
+    return first, [Goal(*numbers("--goal", text, "X,Y or X,Y,YAW", (2, 3))) for text in goals or ()] or [last]
+
+
+def tolerance(text: str) -> Tolerance:
+    metres, radians = numbers("--tolerance", text, "METRES,RADIANS", (2,))
+    return Tolerance(within("--tolerance", metres, 1e-4, 1e3, "m"), within("--tolerance", radians, 1e-4, 10.0, "rad"))
+
+
+def model(clearance: str, file: Path | None, world: World | None, footprint: Footprint) -> LearnedClearance | None:
+    """The model to drive with: the one that is named, or a shipped one that fits."""
+    if file is not None:
+        if world is None or clearance == "exact":
+            raise InputError(f"--model: {file} cannot be used with --map=none or --clearance=exact; leave one out")
+        named = LearnedClearance(file)
+        named.require(world, footprint)
+        return named
+    if world is not None and clearance != "exact":
+        wanted = fingerprint(world, footprint)
+        for candidate in map(LearnedClearance, shipped.model_files()):
+            if candidate.fingerprint == wanted:
+                return candidate
+    if clearance == "learned":
+        raise InputError(
+            "--clearance: no model fits this map and robot; make one with `lsb-cbf train`, and add --model"
+        )
+    return None
+
+
+def paper_settings(controller: str, changes: list[str]) -> PaperSettings | None:
+    """None stands for the default controller."""
+    if controller == "default":
+        if changes:
+            raise InputError("--paper-setting: the default controller has no settings; add --controller=paper")
+        return None
+    try:
+        return parse_settings(changes)
+    except InputError as error:
+        raise InputError(f"--paper-setting: {error}") from None

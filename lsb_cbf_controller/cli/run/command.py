@@ -1,0 +1,106 @@
+"""The flags of `lsb-cbf run`. It imports the rest only when it runs, so that `--help` loads no numerical library."""
+
+from __future__ import annotations
+
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lsb_cbf_controller.cli.evaluate import MAX_SEED, JsonOption, RobotOption, WorldOption
+from lsb_cbf_controller.cli.numbers import within
+from lsb_cbf_controller.cli.progress import progress
+
+_LONGEST_RUN = 86_400.0
+
+
+class Clearance(str, Enum):
+    """Where the balls' radii come from."""
+
+    AUTO = "auto"
+    LEARNED = "learned"
+    EXACT = "exact"
+
+
+class ControllerName(str, Enum):
+    """Who proposes the commands."""
+
+    DEFAULT = "default"
+    PAPER = "paper"
+
+
+def run(
+    world: WorldOption = None,
+    robot: RobotOption = "cross",
+    start: Annotated[
+        str | None, typer.Option(metavar="X,Y,YAW", help="Metres and radians.", show_default="the maze's")
+    ] = None,
+    goal: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="X,Y[,YAW]", help="Repeat it for waypoints; the last is the goal.", show_default="the maze's"
+        ),
+    ] = None,
+    told: Annotated[
+        str | None,
+        typer.Option(
+            "--map", metavar="FILE|none", help="What the robot is told of the world. It then has a lidar too."
+        ),
+    ] = None,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Simulated seconds before it gives up.")] = 600.0,
+    tolerance: Annotated[str, typer.Option(metavar="M,RAD", help="How near the goal is near enough.")] = "0.05,0.1",
+    pose_noise: Annotated[
+        float, typer.Option(metavar="M", help="Standard deviation of the position it is told.")
+    ] = 0.0,
+    seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="Seeds the noise.")] = 0,
+    clearance: Annotated[
+        Clearance, typer.Option(help="auto uses a model if one fits the map and robot.")
+    ] = Clearance.AUTO,
+    model: Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `lsb-cbf train`.")] = None,
+    controller: Annotated[
+        ControllerName, typer.Option(help="paper is the paper's one-step controller.")
+    ] = ControllerName.DEFAULT,
+    paper_setting: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE|printed", help="Change the paper's controller; see docs/paper.md. Repeatable."
+        ),
+    ] = None,
+    no_guard: Annotated[bool, typer.Option("--no-guard", help="Verify no command, to see what would happen.")] = False,
+    as_json: JsonOption = False,
+    trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the motion as CSV.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the run: .png, .svg, .pdf or .gif.")] = None,
+) -> None:
+    """Simulate one trip, without ROS. The exit status is 0 if the goal is reached, 1 if not, and 2 for bad input."""
+    from lsb_cbf_controller.cli.run import checks, report
+    from lsb_cbf_controller.cli.run.simulation import Simulation
+    from lsb_cbf_controller.files import shipped
+    from lsb_cbf_controller.files.robot import load_robot
+    from lsb_cbf_controller.files.world import load_world
+
+    checks.outputs(trace, plot)
+    facts, truth = load_robot(shipped.robot_file(robot)), load_world(world or shipped.maze_file())
+    known = truth if told is None else None if told.lower() == "none" else load_world(Path(told))
+    first, goals = checks.trip(robot, start, goal, truth)
+    simulation = Simulation(
+        robot=facts,
+        truth=truth,
+        known=known,
+        start=first,
+        goals=goals,
+        model=checks.model(clearance.value, model, known, facts.footprint),
+        tolerance=checks.tolerance(tolerance),
+        paper=checks.paper_settings(controller.value, paper_setting or []),
+        time_limit=within("--time-limit", time_limit, 0.0, _LONGEST_RUN, "s"),
+        pose_noise=within("--pose-noise", pose_noise, 0.0, 10.0, "m"),
+        seed=seed,
+        has_lidar=told is not None,
+        guarded=not no_guard,
+    )
+    with progress("Getting ready (the first run on a machine compiles for about a minute)") as say:
+        result = simulation.run(lambda step: say(f"{step.state.value}, {step.remaining:.1f} m to go"))
+        say("Writing")
+        report.write(result, trace, plot, truth, facts.footprint)
+    typer.echo(report.describe(result, as_json))
+    raise typer.Exit(int(result.outcome != "reached"))

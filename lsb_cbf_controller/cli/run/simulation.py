@@ -1,0 +1,59 @@
+"""A navigator and a simulator, put together as the flags ask."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lsb_cbf_controller.clearance.learned import LearnedClearance
+from lsb_cbf_controller.clearance.source import LocalFeed
+from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.navigator import Navigator, fed_navigator
+from lsb_cbf_controller.paper.navigator import paper_navigator
+from lsb_cbf_controller.paper.settings import PaperSettings
+from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.record import Run
+from lsb_cbf_controller.sim.run import simulate
+from lsb_cbf_controller.status import Step
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """One trip in the world `truth`, by a robot whose map is `known`."""
+
+    robot: Robot
+    truth: World
+    known: World | None
+    start: Pose
+    goals: list[Goal]
+    model: LearnedClearance | None
+    tolerance: Tolerance
+    paper: PaperSettings | None
+    time_limit: float
+    pose_noise: float
+    seed: int
+    has_lidar: bool
+    guarded: bool
+
+    def run(self, watch: Callable[[Step], None]) -> Run:
+        navigator, lidar = self._navigator(), Lidar(self.truth)
+        return simulate(
+            navigator,
+            self.truth,
+            self.start,
+            self.goals,
+            tolerance=self.tolerance,
+            time_limit=self.time_limit,
+            lidar=lidar if self.has_lidar else None,
+            pose_noise=self.pose_noise,
+            seed=self.seed,
+            watch=watch,
+        )
+
+    def _navigator(self) -> Navigator:
+        options = {"lidar": self.has_lidar, "guarded": self.guarded}
+        if self.paper is not None:
+            return paper_navigator(self.robot, self.known, self.model, settings=self.paper, **options)
+        return fed_navigator(self.robot, self.known, LocalFeed(self.model) if self.model else None, **options)
