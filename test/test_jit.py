@@ -70,6 +70,7 @@ def test_without_a_writable_cache_or_a_c_compiler_it_works_and_says_so(tmp_path)
 )
 def test_an_entry_is_keyed_by_the_sources_that_its_kernel_can_reach(monkeypatch, changed, matters):
     digest, sweep, source = jit._reachable_digest.__wrapped__, jit._PACKAGE / "clearance/sweep.py", jit._source
+    assert (jit._PACKAGE / changed).is_file()
     before = digest(sweep)
     monkeypatch.setattr(jit, "_source", lambda path: source(path) + "#" * (path == jit._PACKAGE / changed))
     assert (digest(sweep) != before) == matters

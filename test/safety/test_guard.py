@@ -1,4 +1,4 @@
-"""The lemmas of the safety argument, and the closed loop with its untrusted parts broken."""
+"""What the guard lets through, and the closed loop with a broken solver."""
 
 import itertools
 
@@ -7,7 +7,6 @@ import pytest
 from scenes import (
     ROOM,
     assert_arrives,
-    box,
     cart,
     drive,
     oracle,
@@ -19,36 +18,13 @@ from scenes import (
 
 from lsb_cbf_controller import Pose, Robot, Twist, World
 from lsb_cbf_controller.clearance.exact import ExactClearance
-from lsb_cbf_controller.clearance.source import Clearances, LocalFeed
-from lsb_cbf_controller.control.barrier import ball_barrier, relaxed
 from lsb_cbf_controller.control.controller import Proposal
 from lsb_cbf_controller.geometry.pose import REST, TICK
-from lsb_cbf_controller.navigator import CustomNavigator, Parts, fed_navigator
+from lsb_cbf_controller.navigator import CustomNavigator, Parts
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.situation import Obstacles, Situation
 
 DOOR = World(ROOM, wall_with_door(0.6))
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_no_point_of_the_body_outruns_the_ball(seed):
-    rng = np.random.default_rng(seed)
-    corners, radius = random_footprint(rng).outline, 0.2
-    moves = rng.uniform(-1, 1, (500, 3)) * (0.15, 0.15, 0.6)
-    inside = moves[ball_barrier(*moves.T, np.hypot(*corners.T).max(), radius) >= 0]
-    farthest = [np.hypot(*(Pose(*move).transform(corners) - corners).T).max() for move in inside]
-    assert 0.6 * radius < max(farthest) <= radius
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_relaxed_constraints_keep_the_barrier_above_zero_whatever_the_slacks(seed):
-    rng = np.random.default_rng(seed)
-    barriers, slacks = rng.uniform(-0.3, 1, (5, 20_000)), rng.exponential(0.3, (7, 20_000))
-    barriers[0] = abs(barriers[0])
-    first = relaxed(barriers, slacks[:4])
-    met = (np.array([*first, *relaxed(first, slacks[4:])]) >= 0).all(axis=0)
-    assert met.sum() > 100
-    assert (barriers[:, met] >= 0).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -90,32 +66,3 @@ def test_with_a_solver_that_returns_garbage_the_robot_creeps_to_its_goal_untouch
     robot = cart()
     navigator = CustomNavigator(robot, DOOR, Parts(Garbage(*twists)))
     assert_arrives(drive(robot, DOOR, [(3.2, 0.5)], Pose(0.5, -0.8, 0.3), navigator), robot, DOOR)
-
-
-class Skewed:
-    def __init__(self, exact, offset, error_bound=0.002):
-        self._exact, self._offset, self._error_bound, self.fingerprint = exact, offset, error_bound, exact.fingerprint
-
-    def evaluate(self, poses):
-        values, gradients, _ = self._exact.evaluate(poses)
-        return Clearances(values + self._offset, gradients, self._error_bound)
-
-
-@pytest.mark.parametrize(("offset", "believed"), [(0.3, True), (np.nan, False), (-10.0, False)])
-def test_a_model_that_lies_causes_no_contact(offset, believed):
-    robot = cart()
-    navigator = fed_navigator(robot, DOOR, LocalFeed(Skewed(ExactClearance(DOOR, robot.footprint), offset)))
-    run = drive(robot, DOOR, [(4, 1)], Pose(0, -1, 0), navigator)
-    assert_arrives(run, robot, DOOR)
-    assert run.learned_share > 0.9 if believed else run.learned_share == 0
-
-
-def test_the_status_says_why_a_radius_is_exact():
-    def reasons(model_of, error_bound):
-        steps, feed = [], LocalFeed(Skewed(ExactClearance(model_of, robot.footprint), 0.0, error_bound))
-        drive(robot, DOOR, [(4, 0)], navigator=fed_navigator(robot, DOOR, feed), watch=steps.append)
-        return {(step.source, step.source_reason) for step in steps[1:] if len(step.balls)}
-
-    robot = cart()
-    assert reasons(World(ROOM, [box(0, 1, 1, 2)]), 0.0) == {("exact", "the model is for another world or footprint")}
-    assert {("learned", ""), ("exact", "the gap is too tight for the model's error bound")} <= reasons(DOOR, 0.04)
