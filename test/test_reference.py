@@ -8,76 +8,26 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib import import_module
-from pathlib import Path
 
 import pytest
 import typer
-from nodes.network import Network
-from nodes.probe import Probe
-from nodes.processes import LSB_CBF, NODE
-from rclpy.node import NodeNameNonExistentError
+from nodes.processes import LSB_CBF
+from reference import REFERENCE, ROOT, defaults, table, written
 
 import lsb_cbf_controller as api
 from lsb_cbf_controller.cli.main import app
-from lsb_cbf_controller.files import nav2_map, shipped, tree
+from lsb_cbf_controller.files import nav2_map, shipped
 from lsb_cbf_controller.files.fields import FORMAT_VERSION
-from lsb_cbf_controller.files.occupancy import MAX_CELLS
 from lsb_cbf_controller.files.robot import ROBOT_KEYS
 from lsb_cbf_controller.files.world import WORLD_KEYS
-from lsb_cbf_controller.geometry.footprint import MAX_REACH, MAX_VERTICES
-from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
-from lsb_cbf_controller.geometry.world import MAX_EDGES
-from lsb_cbf_controller.nodes.clearance_server.node import MAX_BATCH
-from lsb_cbf_controller.nodes.launching.graph import GRAPHS
-from lsb_cbf_controller.trip.goals import MAX_GOALS
 
-ROOT = Path(__file__).parents[1]
-REFERENCE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
 COMMANDS = typer.main.get_command(app).commands
-NODES = ("controller", "clearance_server", "simulator")
-STOCK = re.compile(
-    r"/clock|rosout|parameter|get_type_description|logger_levels|/_action/(?!send_goal)|navigate_to_pose"
-)
-"""What every node has, the inner parts of an action, and what depends on Nav2's being installed."""
-
-
-def table(heading):
-    """The first table under a heading, as {first cell: other cells}, without backticks."""
-    section = re.split(rf"^#+ {re.escape(heading)}\n", REFERENCE, flags=re.MULTILINE)[1]
-    lines = re.search(r"(^\|.*\n)+", section, re.MULTILINE)[0].replace("`", "").splitlines()[2:]
-    return {first: rest for first, *rest in ([cell.strip() for cell in line[1:-1].split("|")] for line in lines)}
-
-
-def defaults(heading):
-    return {name: cells[0] for name, cells in table(heading).items()}
-
-
-def written(value):
-    """A default as the reference writes it."""
-    value = getattr(value, "value", value)
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
 def examples(language):
     for page in [*ROOT.glob("README.md"), *sorted((ROOT / "docs").glob("*.md"))]:
         blocks = re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
         yield from (pytest.param(block, id=f"{page.stem}-{index}") for index, block in enumerate(blocks))
-
-
-@pytest.mark.parametrize("graph", GRAPHS)
-def test_it_lists_every_launch_argument_with_its_default(graph):
-    declared = {argument.name: argument.default for argument in GRAPHS[graph].arguments}
-    assert defaults(graph) | defaults("Both graphs") == declared
-
-
-@pytest.mark.parametrize("node", [*NODES, "viewer"])
-def test_it_lists_every_parameter_with_its_default_and_range(node):
-    declared = {
-        one.name: ["" if one.live else written(one.default), "" if one.low is None else f"{one.low:g} to {one.high:g}"]
-        for one in import_module(f"lsb_cbf_controller.nodes.{node}.node").PARAMETERS
-    }
-    assert {name: cells[:2] for name, cells in table(node).items()} == declared
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -93,40 +43,6 @@ def test_it_lists_no_command_that_is_gone():
 def test_it_lists_the_keys_of_a_run_s_json():
     report = json.loads(subprocess.check_output([*LSB_CBF, "run", "--json", "--time-limit=60", "--goal=0.6,4"]))
     assert list(table("JSON of a run")) == list(report)
-
-
-def wiring(probe):
-    """Each (name, type, node, role) of the running nodes."""
-    queries = {
-        "from": probe.get_publisher_names_and_types_by_node,
-        "to": probe.get_subscriber_names_and_types_by_node,
-        "serves": probe.get_service_names_and_types_by_node,
-    }
-    try:
-        return {
-            (name[1:].removesuffix("/_action/send_goal"), re.sub(r"/\w+/", "/", kind).removesuffix("_SendGoal"), *end)
-            for end in ((node, role) for node in NODES for role in queries)
-            for name, (kind, *_) in queries[end[1]](end[0], "/")
-            if not STOCK.search(name)
-        }
-    except NodeNameNonExistentError:
-        return set()
-
-
-def test_it_lists_every_topic_service_and_action_of_the_running_nodes(tmp_path):
-    listed = {(name, kind, node, "serves") for name, (kind, node, _) in table("Services and actions").items()}
-    for name, (kind, sources, sinks, _) in table("Topics").items():
-        listed |= {(name, kind, node, "from") for node in sources.split()}
-        listed |= {(name, kind, node, "to") for node in sinks.split()}
-    settings = ["robot:=cross", f"world:={shipped.maze_file()}", "start:=0.5,4.7,0", "goal:=0.6,4"]
-    with Network(tmp_path) as network:
-        probe = Probe(network)
-        # With no /clock the controller is never ready, so the simulator keeps the topics that its first goal needs.
-        network.launch("navigation", robot="cross", model=shipped.model_files()[0], use_sim_time=True)
-        simulator = [*NODE, "simulator", "--ros-args"]
-        network.start([*simulator, *(word for setting in settings for word in ("-p", setting))])
-        network.until(lambda: probe.statuses and len(wiring(probe)) >= len(listed))
-        assert wiring(probe) == listed
 
 
 def test_it_lists_every_state_and_cause():
@@ -151,12 +67,6 @@ def test_the_ranges_of_a_robot_file_are_those_that_are_enforced():
             api.Robot(api.Footprint.disc(1), **{name: -1})
 
 
-def test_the_limits_are_those_in_the_code():
-    scene = [MAX_VERTICES, MAX_REACH, MAX_COORDINATE, MAX_GOALS, MAX_CELLS, MAX_EDGES]
-    files = [tree.MAX_FILE_BYTES / 2**20, tree.MAX_VALUES, tree.MAX_DEPTH]
-    assert [int(limit.replace(",", "")) for limit in defaults("Limits").values()] == [*scene, *files, MAX_BATCH]
-
-
 def test_it_lists_every_public_name_and_every_member_of_the_navigator_and_of_a_step():
     assert sorted(name.partition("(")[0] for name in table("Names")) == sorted(api.__all__)
     members = {name.partition("(")[0] for name in table("Members") if name.startswith("Navigator.")}
@@ -171,7 +81,7 @@ def test_each_signature_is_the_real_one(call):
     assert call == f"{name}({', '.join(word for word in parameters if word != 'self')})"
 
 
-@pytest.mark.parametrize("code", examples("python"))
+@pytest.mark.parametrize("code", list(examples("python")))
 def test_each_python_example_in_the_docs_runs(code, tmp_path):
     shutil.copy(shipped.robot_file("cross"), tmp_path / "robot.yaml")
     shutil.copy(shipped.maze_file(), tmp_path / "world.yaml")
