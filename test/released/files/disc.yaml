@@ -1,0 +1,1 @@
+robot_radius: 0.18
