@@ -44,6 +44,7 @@ setup(
             "playwright",
             "psutil",
             "pytest",
+            "pytest-xdist>=3.8",
             "ruff",
             "types-PyYAML",
         ],
