@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
-from lsb_cbf_controller.robot.limits import Limits
+from lsb_cbf_controller.robot.facts import Limits
 
 
 class Obstacles(NamedTuple):

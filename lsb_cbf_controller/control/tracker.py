@@ -16,7 +16,8 @@ from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
 from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Pair, Triple, V, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import rollout
-from lsb_cbf_controller.robot.limits import Limits, reachable
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.limits import reachable
 from lsb_cbf_controller.situation import Situation
 
 _SMALLEST_BALL = 0.004

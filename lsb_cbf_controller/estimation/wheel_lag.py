@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from lsb_cbf_controller.geometry.pose import TICK, Pose, Twist, wrap
-from lsb_cbf_controller.robot.limits import Limits
+from lsb_cbf_controller.robot.facts import Limits
 
 _LONGEST = 0.5
 _SHORTEST = 0.004

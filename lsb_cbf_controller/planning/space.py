@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from lsb_cbf_controller.geometry.pose import TICK, Array
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.facts import Robot
-from lsb_cbf_controller.robot.limits import Limits
+from lsb_cbf_controller.robot.facts import Limits, Robot
 
 WAYPOINT_RADIUS = 0.1
 """Metres within which each goal but the last is passed."""

@@ -6,10 +6,10 @@ import math
 from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Real
+from typing import NamedTuple
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.robot.limits import Limits
 
 _RANGES = {
     "max_speed": (1e-3, 50.0, "m/s"),
@@ -20,6 +20,16 @@ _RANGES = {
     "margin": (0.0, 10.0, "m"),
     "latency": (0.0, 2.0, "s"),
 }
+
+
+class Limits(NamedTuple):
+    """A robot's limits as the kernels read them, in the units of `Robot`."""
+
+    speed: float
+    reverse_speed: float
+    turn_rate: float
+    accel: float
+    turn_accel: float
 
 
 @dataclass(frozen=True)

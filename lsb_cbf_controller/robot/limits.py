@@ -2,23 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Pair, V
 from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.robot.facts import Limits
 
 _REVERSE_DISLIKE = 1.6
 """How much longer reversing is made to seem than it takes."""
-
-
-class Limits(NamedTuple):
-    """A robot's limits as the kernels read them, in the units of `Robot`."""
-
-    speed: float
-    reverse_speed: float
-    turn_rate: float
-    accel: float
-    turn_accel: float
 
 
 @kernel

@@ -10,7 +10,7 @@ from lsb_cbf_controller.geometry.planar import length, wrapped
 from lsb_cbf_controller.geometry.pose import YAW, Array, Pair, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import arc_to
-from lsb_cbf_controller.robot.limits import Limits
+from lsb_cbf_controller.robot.facts import Limits
 
 GEAR, SIDE, KIND = range(3)
 PLAIN, STEER, PEEL = 0.0, 1.0, 2.0

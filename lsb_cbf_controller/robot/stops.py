@@ -8,7 +8,8 @@ import numpy as np
 
 from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pair, V
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.limits import Limits, reachable
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.limits import reachable
 
 
 @kernel

@@ -8,7 +8,8 @@ import numpy as np
 
 from lsb_cbf_controller.geometry.pose import TICK, Array
 from lsb_cbf_controller.planning.route.knots import knot_arc
-from lsb_cbf_controller.robot.limits import Limits, free_time
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.limits import free_time
 
 
 def creep_along(knots: Array, limits: Limits, seconds: float) -> tuple[Array, Array]:

@@ -13,8 +13,8 @@ from lsb_cbf_controller.planning.route.knots import FLOOR, PASSED, knot_arc
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.planning.route.timing import EFFORT, FULL_OMEGA, FULL_V, PROGRESS, TOP, rate_change
 from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at
-from lsb_cbf_controller.robot.facts import Robot
-from lsb_cbf_controller.robot.limits import Limits, free_time, least_rate_change
+from lsb_cbf_controller.robot.facts import Limits, Robot
+from lsb_cbf_controller.robot.limits import free_time, least_rate_change
 
 _LEASH = 0.04
 """Reaches. While the robot is this near its reference, the route's clock runs on, so a cusp cannot hold it."""

@@ -18,7 +18,8 @@ from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.route.knots import FLOOR, PIN, PLACE, knot_arc
 from lsb_cbf_controller.planning.space import WAYPOINT_RADIUS, Space, top_point_speed
 from lsb_cbf_controller.robot.arcs import pose_at
-from lsb_cbf_controller.robot.limits import Limits, free_time
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.limits import free_time
 
 PROGRESS, FULL_V, FULL_OMEGA, V_SLOPE, OMEGA_SLOPE, TOP = range(6)
 """A schedule's columns, a row for each knot: its progress; the full twist of the arc that leaves it, and that

@@ -10,7 +10,8 @@ from lsb_cbf_controller.geometry.pose import YAW, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.space import Space, top_point_speed
 from lsb_cbf_controller.robot.arcs import advance
-from lsb_cbf_controller.robot.limits import Limits, free_time, liked_speed
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.limits import free_time, liked_speed
 
 _BACKING_OFF = 0.4
 """Reaches."""
