@@ -13,16 +13,17 @@ import numpy as np
 from lsb_cbf_controller.clearance.source import ClearanceFeed
 from lsb_cbf_controller.control.controller import Controller, Proposal
 from lsb_cbf_controller.control.tracker import Tracker
+from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.scan import Scan
-from lsb_cbf_controller.perception.surroundings import Surroundings
+from lsb_cbf_controller.perception.surroundings import MAX_SCANS, Surroundings
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.safety.unguarded import Unguarded
-from lsb_cbf_controller.status import Cause, State, Step
+from lsb_cbf_controller.status import State, Step
 from lsb_cbf_controller.trip.job import InlineExecutor
 from lsb_cbf_controller.trip.mission import Mission
 from lsb_cbf_controller.trip.trip import Trip
@@ -30,6 +31,13 @@ from lsb_cbf_controller.trip.verdict import Verdict
 from lsb_cbf_controller.warm_up import warm_up
 
 _NO_PROPOSAL = Proposal(np.empty((0, 2)))
+
+
+def _as_list(scan: Scan | Sequence[Scan] | None) -> Sequence[Scan]:
+    scans = () if scan is None else scan if isinstance(scan, Sequence) else (scan,)
+    if len(scans) > MAX_SCANS:
+        raise InputError(f"scan: {len(scans)} scans were given to one step; give at most {MAX_SCANS}")
+    return scans
 
 
 class Parts(NamedTuple):
@@ -46,16 +54,23 @@ class Navigator:
     """Drives one robot to its goals. Call `step` every 0.05 s, and send the command that it returns."""
 
     def __init__(
-        self, robot: Robot, world: World | None = None, *, lidar: bool = False, executor: Executor | None = None
+        self,
+        robot: Robot,
+        world: World | None = None,
+        *,
+        lidar: bool = False,
+        executor: Executor | None = None,
+        allow_unknown: bool = False,
     ) -> None:
         """Without a `world` the plane is endless and empty. With `lidar`, the robot goes only where scans allow.
 
-        Routes are planned on the `executor`, while the robot brakes; without one, inside `step`.
+        Routes are planned on the `executor`, while the robot drives on; without one, inside `step`. With
+        `allow_unknown`, what the map has not seen counts as free until the lidar shows otherwise.
         """
         warm_up()
         parts = self._parts()
         self._estimator = Estimator(robot)
-        self._surroundings = Surroundings(robot, world, lidar=lidar)
+        self._surroundings = Surroundings(robot, world, lidar=lidar, allow_unknown=allow_unknown)
         self._trip = Trip(robot, self._surroundings, executor or InlineExecutor(), parts.mission)
         self._controller = parts.controller or Tracker(robot.footprint)
         self._guard = Guard(robot, self._surroundings.is_known) if parts.guarded else Unguarded(robot)
@@ -72,8 +87,6 @@ class Navigator:
 
     def set_goal(self, goals: Goal | Sequence[Goal], tolerance: Tolerance = Tolerance()) -> None:
         """Drive to a goal, or through several. A goal that cannot be used is refused by the next step."""
-        if self._trip.outcome.cause is Cause.BLOCKED and self._estimator.pose is not None:
-            self._surroundings.forget_far_from(self._estimator.pose)
         self._trip.begin(goals, tolerance)
 
     def cancel(self) -> None:
@@ -84,7 +97,7 @@ class Navigator:
         """Use another map from now on."""
         self._surroundings.set_world(world)
         if self._trip.mission is not None:
-            self._trip.mission.check_route(self._surroundings.tree, whole=True)
+            self._trip.mission.notice_new_map()
 
     def forget_scans(self) -> None:
         """Drop all that scans have shown. Call it when the robot has been carried, or its pose changes frame."""
@@ -95,26 +108,34 @@ class Navigator:
         """Keep below `speed_limit` m/s (infinity lifts it), or keep another `margin`. None leaves one as it is."""
         self._trip.set_limits(speed_limit, margin)
 
-    def step(self, now: float, pose: Pose, twist: Twist | None = None, scan: Scan | None = None) -> Step:
-        """The command for this tick. `pose` and `twist` are measured at `now`; give each `scan` once."""
-        if not all(abs(part) <= MAX_COORDINATE for part in (*pose, *(twist or ()))):
+    def step(
+        self,
+        now: float,
+        pose: Pose,
+        twist: Twist | None = None,
+        scan: Scan | Sequence[Scan] | None = None,
+        odometry: Pose | None = None,
+    ) -> Step:
+        """The command for this tick. `pose`, `twist` and `odometry` are measured at `now`; give each scan once."""
+        if not all(abs(part) <= MAX_COORDINATE for part in (*pose, *(twist or ()), *(odometry or ()))):
             return self.brake(now, "the pose or the twist is not finite")
-        known, trip, guard = self._surroundings, self._trip, self._guard
+        base, known, trip, guard = self._estimator, self._surroundings, self._trip, self._guard
 
-        here = self._estimator.update(now, pose, twist, has_goal=trip.mission is not None)
-        guard.catch_up(here.lapse)
-        known.update(here, scan)
+        estimate = base.update(now, pose, twist, odometry, has_goal=trip.mission is not None)
+        guard.catch_up(estimate.lapse)
+        fix = known.update(estimate, _as_list(scan))
 
-        pursuit = trip.advance(here, guard.stop, has_scanned=scan is not None)
+        ahead = base.ahead(fix.pose)  # All that follows is about where this command will take effect.
+        pursuit = trip.advance(fix, ahead, estimate.lapse, base, guard.stop)
         if pursuit is None:
             trip.note(None)
-            return self._report(guard.brake_among(known.tree, here.ahead, known.clearance(here.ahead)), here.pose)
+            return self._report(guard.brake_among(known.obstacles.suspected, ahead, known.clearance(ahead)), fix.pose)
 
-        situation = trip.situation(pursuit, here.ahead, self._estimator.sent.last)
+        situation = trip.situation(pursuit, ahead, base)
         proposal = Proposal(pursuit.creep[:1]) if len(pursuit.creep) else self._controller.propose(situation)
-        command, refusal = guard.admit(situation, proposal.twists)
+        meant, refusal = guard.admit(situation, base.wheels.least.lifted(proposal.twists))
         trip.note(pursuit, refusal)
-        return self._report(command, here.pose, proposal)
+        return self._report(meant, fix.pose, proposal)
 
     def brake(self, now: float, reason: str) -> Step:
         """In place of `step`, while an input is missing: follows the last verified stop, and keeps the goal."""
@@ -126,9 +147,9 @@ class Navigator:
     def _parts(self) -> Parts:
         return Parts()
 
-    def _report(self, command: Twist, pose: Pose | None, proposal: Proposal = _NO_PROPOSAL) -> Step:
+    def _report(self, meant: Twist, pose: Pose | None, proposal: Proposal = _NO_PROPOSAL) -> Step:
         trip, base = self._trip, self._estimator
-        base.sent.send(command)
+        command = base.send(meant)
         verdict = trip.settle(pose, base)
         base.in_control = verdict.state.active
         return Step(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from lsb_cbf_controller.estimation.estimate import Doubt
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
 from lsb_cbf_controller.robot.facts import Limits
 
@@ -12,9 +13,11 @@ class Obstacles(NamedTuple):
     """All that the robot knows to be in its way."""
 
     everything: Array
-    """The tree of the map and the scans."""
+    """The tree of the map and of what scans have confirmed."""
     scanned: Array
-    """The tree of what only scans show."""
+    """The tree of the second alone."""
+    suspected: Array
+    """The tree of everything, and of the hits that no later scan has confirmed yet. The guard heeds those too."""
     fingerprint: str
     """Names the map and the footprint."""
 
@@ -24,7 +27,7 @@ class Situation(NamedTuple):
 
     pose: Pose
     clearance: float
-    """Exact, at that pose."""
+    """Exact, at that pose, among the suspected obstacles."""
     twist: Twist
     """The command before this one."""
     limits: Limits
@@ -39,5 +42,6 @@ class Situation(NamedTuple):
     """The whole route (m, 3): the same object until it is planned again."""
     goals: tuple[Goal, ...]
     """Those not yet passed."""
+    doubt: Doubt = Doubt()
     is_continued: bool = False
     """Whether the controller's last plan was sent as it stood, along this same route."""

@@ -24,19 +24,19 @@ GAP, AWAY_X, AWAY_Y, POINT_X, POINT_Y, SHARE, ROW, CONTACT_COLUMNS = range(8)
 frame), the share of the arc at which it holds, and the obstacle's row in the tree."""
 
 Contact = tuple[float, float, float, float, float, float]
-Motion = tuple[float, float, float, float, float]
+Arc = tuple[float, float, float, float, float]
 """An arc's end as x, y, cos and sin in its start's frame, and its sagitta as a share of its chord."""
 
 
 @kernel
-def _moved(motion: Motion, x: float, y: float) -> tuple[float, float]:
+def _moved(motion: Arc, x: float, y: float) -> tuple[float, float]:
     end_x, end_y, cos, sin, _ = motion
     u, v = into(x, y, cos, -sin)
     return end_x + u, end_y + v
 
 
 @kernel
-def _swept_boxes(body: Array, motion: Motion) -> Array:
+def _swept_boxes(body: Array, motion: Arc) -> Array:
     """Centres and half sizes (4, features) of boxes that hold each feature all along the arc."""
     boxes = np.empty((4, 2 * (len(body) - FIRST_EDGE)))
     _, _, _, _, bulge = motion
@@ -53,7 +53,7 @@ def _swept_boxes(body: Array, motion: Motion) -> Array:
 
 
 @kernel
-def _meet(edge: Segment, is_edge: bool, shape: Segment, motion: Motion, cap: float) -> Contact:
+def _meet(edge: Segment, is_edge: bool, shape: Segment, motion: Arc, cap: float) -> Contact:
     """How near a feature of a body's edge comes to a shape, up to `cap`."""
     x, y, cos, sin, bulge = motion
     if is_edge:
@@ -71,7 +71,7 @@ def _shape(tree: Array, row: int, x: float, y: float, cos: float, sin: float) ->
 
 
 @kernel
-def _note(contacts: Array, feature: int, body: Array, row: int, shape: Segment, radius: float, motion: Motion) -> None:
+def _note(contacts: Array, feature: int, body: Array, row: int, shape: Segment, radius: float, motion: Arc) -> None:
     """Keep a shape as the feature's contact, if it is the nearest so far."""
     k, grown = FIRST_EDGE + feature // 2, radius + body[SIZE, ROUNDING]
     limit, edge = contacts[feature, GAP] + grown, (body[k, X0], body[k, Y0], body[k, X1], body[k, Y1])

@@ -98,3 +98,21 @@ def shapes_near(tree: Array, x: float, y: float, radius: float) -> int:
             row += max(int(tree[row, JUMP]) - 1, 0)
         count, row = count + 1, row + 1
     return count
+
+
+@kernel
+def is_near(tree: Array, x: float, y: float, within: float) -> bool:
+    """Whether any edge or circle is within a distance of a point."""
+    row = 0
+    while row < len(tree):
+        if not tree[row, JUMP]:
+            u, v, _ = foot(x, y, tree[row, X0], tree[row, Y0], tree[row, X1], tree[row, Y1])
+            if u * u + v * v < (within + tree[row, RADIUS]) ** 2:
+                return True
+        elif (
+            box_gap_squared(x - tree[row, MID_X], y - tree[row, MID_Y], tree[row, HALF_X], tree[row, HALF_Y])
+            > within**2
+        ):
+            row += int(tree[row, JUMP]) - 1
+        row += 1
+    return False

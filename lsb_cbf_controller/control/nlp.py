@@ -126,12 +126,11 @@ class Nlp:
             self._buffer.set_arg(self._solver.index_in(name), memoryview(array))  # type: ignore[arg-type]
         self._buffer.set_res(self._solver.index_out("x"), memoryview(self._solution))  # type: ignore[arg-type]
 
-    def limit(self, lowest: Array, highest: Array, change: Array) -> None:
-        """Bound the twists (N, 2), and their change (2,) from one tick to the next."""
+    def limit(self, lowest: Array, highest: Array, fall: Array, rise: Array) -> None:
+        """Bound the twists (N, 2), and their change (N - 1, 2) from one tick to the next."""
         size = self.guess.size
         self.inputs["lbx"][:size], self.inputs["ubx"][:size] = lowest.ravel(), highest.ravel()
-        self.inputs["ubg"][: size - 2].reshape(-1, 2)[:] = change
-        self.inputs["lbg"][: size - 2].reshape(-1, 2)[:] = -change
+        self.inputs["lbg"][: size - 2], self.inputs["ubg"][: size - 2] = fall.ravel(), rise.ravel()
 
     def solve(self) -> Array:
         """The twists (N, 2)."""

@@ -17,7 +17,7 @@ from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Pair, Trip
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import rollout
 from lsb_cbf_controller.robot.facts import Limits
-from lsb_cbf_controller.robot.limits import reachable
+from lsb_cbf_controller.robot.limits import reachable, speed_gain
 from lsb_cbf_controller.situation import Situation
 
 _SMALLEST_BALL = 0.004
@@ -46,13 +46,13 @@ class Tracker:
         limits, nlp = situation.limits, self._nlp
         shifted = self._shifted if situation.is_continued else None
         last_twists, centres = shifted or (situation.twists[: self._horizon], None)
-        guess, lowest, highest = _feasible(limits, twist, last_twists)
+        guess, bounds = _feasible(limits, twist, last_twists)
         expected = rollout(pose, guess)
         balls = self._balls.measure(expected if centres is None else centres, situation.obstacles, situation.floor)
         _fill(nlp.stages, pose, self._reach, situation.poses, situation.twists, expected, balls.centres, balls.rooms)
         nlp.guess[:] = guess * self._units
-        change = self._units * (limits.accel * TICK, limits.turn_accel * TICK)
-        nlp.limit(lowest * self._units, highest * self._units, change)
+        lowest, highest, fall, rise = bounds * self._units
+        nlp.limit(lowest, highest, fall[:-1], rise[:-1])
         twists = nlp.solve() / self._units
         extended, poses = _extended(limits, pose, twists, situation.twists)
         self._shifted = (extended[1:], poses[1:]) if math.isfinite(poses.sum()) else None
@@ -64,15 +64,20 @@ class Tracker:
 
 
 @kernel
-def _feasible(limits: Limits, twist: Pair, wanted: Array) -> tuple[Array, Array, Array]:
-    """The twists (n, 2) nearest to `wanted` that the limits allow, and the lowest and highest that they allow."""
-    guess, lowest, highest = np.empty_like(wanted), np.empty_like(wanted), np.empty_like(wanted)
+def _feasible(limits: Limits, twist: Pair, wanted: Array) -> tuple[Array, Array]:
+    """The allowed twists (n, 2) nearest to `wanted`; and the bounds (4, n, 2) in the order of `Nlp.limit`."""
+    guess, bounds = np.empty_like(wanted), np.empty((4, len(wanted), 2))
     low = high = twist
     for k in range(len(wanted)):
-        guess[k, V], guess[k, OMEGA] = twist = reachable(limits, twist, wanted[k, V], wanted[k, OMEGA])
-        lowest[k, V], lowest[k, OMEGA] = low = reachable(limits, low, -np.inf, -np.inf)
-        highest[k, V], highest[k, OMEGA] = high = reachable(limits, high, np.inf, np.inf)
-    return guess, lowest, highest
+        twist = reachable(limits, twist, wanted[k, V], wanted[k, OMEGA])
+        low = reachable(limits, low, -np.inf, -np.inf)
+        high = reachable(limits, high, np.inf, np.inf)
+        fall = (-speed_gain(limits, -twist[V]), -limits.turn_accel * TICK)
+        rise = (speed_gain(limits, twist[V]), limits.turn_accel * TICK)
+        put(guess, k, twist)
+        for number, bound in enumerate((low, high, fall, rise)):
+            put(bounds[number], k, bound)
+    return guess, bounds
 
 
 @kernel

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 from lsb_cbf_controller.geometry.pose import REST, TICK, Pose, Twist
 
@@ -42,8 +43,8 @@ class CommandsInFlight:
         """Take it that something else has been sending this twist."""
         self._sent.extend([twist] * len(self._sent))
 
-    def ahead(self, pose: Pose) -> Pose:
-        """Where the robot will be when a command that is sent now reaches the wheels."""
+    def ahead(self, pose: Pose, meant: Callable[[Twist], Twist]) -> Pose:
+        """Where the robot will be when a command that is sent now reaches the wheels. `meant` is what each does."""
         for k, seconds in enumerate(self._seconds, 1):
-            pose = pose.advance(self._sent[k], seconds)
+            pose = pose.advance(meant(self._sent[k]), seconds)
         return pose

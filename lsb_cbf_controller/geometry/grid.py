@@ -19,6 +19,8 @@ class Grid(NamedTuple):
     cells: NDArray[np.int8]
     resolution: float
     origin: Pose
+    is_open: bool = False
+    """Whether what lies off the grid is free."""
 
     def cell_at(self, x: float, y: float) -> int | None:
         """The cell's value, or None off the grid."""
@@ -27,6 +29,17 @@ class Grid(NamedTuple):
         rows, columns = self.cells.shape
         return int(self.cells[row, column]) if 0 <= row < rows and 0 <= column < columns else None
 
+    def values_at(self, points: Array) -> NDArray[np.int8]:
+        """The value (n,) of the cell that each point (n, 2) is in. Off the grid it is unknown."""
+        column, row = np.floor(self.in_cells(points)).astype(np.int64).T
+        rows, columns = self.cells.shape
+        is_on = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        return np.where(is_on, self.cells[row * is_on, column * is_on], np.int8(UNKNOWN))
+
+    def in_cells(self, points: Array) -> Array:
+        """Points (n, 2) as a column and a row, with their fractions."""
+        return self.origin.inverse().transform(points) / self.resolution
+
     def corners(self) -> Array:
         """The grid's outer corners (4, 2)."""
         rows, columns = self.cells.shape
@@ -34,7 +47,7 @@ class Grid(NamedTuple):
 
     def walls(self) -> Array:
         """Straight runs (m, 4) of the boundary of the free cells, each with free space on its left."""
-        free = np.pad(self.cells == FREE, 1).view(np.int8)
+        free = np.pad(self.cells == FREE, 1, constant_values=self.is_open).view(np.int8)
         along_x = _runs(np.diff(free, axis=0))
         along_y = _runs(-np.diff(free, axis=1).T)[:, [1, 0, 3, 2]]
         return self._placed(np.vstack([along_x, along_y]).reshape(-1, 2)).reshape(-1, 4)

@@ -72,6 +72,12 @@ class Pose(NamedTuple):
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return Pose(-cos * self.x - sin * self.y, sin * self.x - cos * self.y, -self.yaw)
 
+    def to(self, other: Pose) -> Pose:
+        """`other`, seen from this pose."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        dx, dy = other.x - self.x, other.y - self.y
+        return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.yaw - self.yaw))
+
     def advance(self, twist: Twist, seconds: float) -> Pose:
         """Where holding `twist` leads: an exact arc."""
         return self.compose(Pose(*arc_end((0.0, 0.0, 0.0), twist.v * seconds, twist.omega * seconds)))

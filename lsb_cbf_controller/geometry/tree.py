@@ -29,13 +29,14 @@ def build_tree(shapes: Array) -> Array:
         return np.empty((0, COLUMNS))
     middles = (shapes[:, X0:X1] + shapes[:, X1:RADIUS]) / 2
     middles -= middles.min(axis=0)
-    codes = morton_codes((middles * (_CELLS_ACROSS / max(middles.max(), 1e-9))).astype(np.int64))
+    codes = _morton_codes((middles * (_CELLS_ACROSS / max(middles.max(), 1e-9))).astype(np.int64))
     order = np.argsort(codes, kind="stable")
     return tree_of_sorted(np.ascontiguousarray(shapes[order]), codes[order])
 
 
-def morton_codes(cells: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Interleaves the bits of cell indices (n, 2) below 2³¹, so that near cells mostly sort near."""
+@kernel
+def morton_code(i: int, j: int) -> int:
+    """Interleaves the bits of a cell's indices, each below 2³¹, so that near cells mostly sort near."""
     for shift, mask in (
         (16, 0x0000FFFF0000FFFF),
         (8, 0x00FF00FF00FF00FF),
@@ -43,8 +44,16 @@ def morton_codes(cells: NDArray[np.int64]) -> NDArray[np.int64]:
         (2, 0x3333333333333333),
         (1, 0x5555555555555555),
     ):
-        cells = (cells | cells << shift) & mask
-    return cells[:, 0] | cells[:, 1] << 1
+        i, j = (i | i << shift) & mask, (j | j << shift) & mask
+    return i | j << 1
+
+
+@kernel
+def _morton_codes(cells: NDArray[np.int64]) -> NDArray[np.int64]:
+    codes = np.empty(len(cells), np.int64)
+    for k in range(len(cells)):
+        codes[k] = morton_code(cells[k, X0], cells[k, Y0])
+    return codes
 
 
 @kernel

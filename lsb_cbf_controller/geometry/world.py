@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from lsb_cbf_controller.errors import InputError
-from lsb_cbf_controller.geometry.grid import FREE, Grid
+from lsb_cbf_controller.geometry.grid import FREE, UNKNOWN, Grid
 from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE, simple_ring
 
@@ -39,7 +39,18 @@ class World:
         self.extent = None if bounds is None else _checked_bounds(bounds)
         self.polygons = [simple_ring(corners, MAX_EDGES) for corners in polygons]
         self.circles = np.array([_checked_circle(circle) for circle in circles]).reshape(-1, 3)
-        solid = shapely.union_all([shapely.Polygon(corners) for corners in self.polygons])
+        self._outline(shapely.union_all([shapely.Polygon(corners) for corners in self.polygons]))
+
+    @classmethod
+    def of_area(
+        cls, extent: tuple[float, float, float, float] | None, solid: shapely.Geometry, circles: Array
+    ) -> World:
+        """The world whose obstacles are an area, which may have holes, and circles. It has no `polygons` to draw."""
+        world = cls(extent, circles=circles.tolist())
+        world._outline(solid)
+        return world
+
+    def _outline(self, solid: shapely.Geometry) -> None:
         if self.extent is None:
             self.edges = _boundary(solid, inside_on_left=False)
             return
@@ -62,11 +73,29 @@ class World:
         corners = np.count_nonzero(free[1:, 1:] ^ free[1:, :-1] ^ free[:-1, 1:] ^ free[:-1, :-1])
         if max(corners, np.count_nonzero(free[1:] != free[:-1]) // 4) > MAX_EDGES:
             raise InputError(f"the map has over {MAX_EDGES:,} wall pieces; remove its speckles or make it coarser")
+        return cls.of_grid(grid)
+
+    @classmethod
+    def of_grid(cls, grid: Grid) -> World:
+        """The world of a grid that is known to be sound."""
         world = cls()
         world.grid, world.edges = grid, grid.walls()
         (xmin, ymin), (xmax, ymax) = grid.corners().min(axis=0).tolist(), grid.corners().max(axis=0).tolist()
-        world.extent = (xmin, ymin, xmax, ymax)
+        world.extent = None if grid.is_open else (xmin, ymin, xmax, ymax)
         return world
+
+    @cached_property
+    def has_unknown(self) -> bool:
+        """Whether it is a map with cells that were never seen."""
+        return self.grid is not None and bool((self.grid.cells == UNKNOWN).any())
+
+    @cached_property
+    def explorable(self) -> World:
+        """The same, with all that a map has not seen taken to be free, what lies off it too."""
+        if self.grid is None or self.grid.is_open:
+            return self
+        cells = np.where(self.grid.cells == UNKNOWN, np.int8(FREE), self.grid.cells)
+        return World.of_grid(self.grid._replace(cells=cells, is_open=True))
 
     @cached_property
     def tree(self) -> Array:

@@ -1,98 +1,127 @@
-"""Kernels that read a scan: what each beam shows, and which remembered points it shows to be gone."""
+"""Kernels that turn a scan into beams: a table with a row for each, in the frame of the base or of the map."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lsb_cbf_controller.clearance.body import VALUE, corner_contact
-from lsb_cbf_controller.clearance.points import point_gap
+from lsb_cbf_controller.estimation.trail import TIME
 from lsb_cbf_controller.geometry.footprint import LEVER, ROUNDING, SIZE
-from lsb_cbf_controller.geometry.planar import into, length
-from lsb_cbf_controller.geometry.pose import YAW, Array, Pose, Triple, X, Y
+from lsb_cbf_controller.geometry.planar import into, length, put
+from lsb_cbf_controller.geometry.pose import YAW, Array, Pair, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.perception.scan import Scan
+from lsb_cbf_controller.robot.arcs import pose_at
 
+FROM_X, FROM_Y, COS, SIN, RANGE, NOISE, KIND, BEAM_COLUMNS = range(8)
+"""Where the lidar was when it measured, the beam's direction, how far it went, and that range's standard deviation."""
+NOTHING, SILENT, PASSES, HIT, MAPPED = 0.0, 1.0, 2.0, 3.0, 4.0
+"""A beam says nothing; or had no return; or shows only free space; or ends on something, which the map may have."""
+
+FARTHEST_RETURN = 50.0
+"""Metres. A lidar that states no limit is believed this far."""
 _SKIN = 0.003
-_RANGE_NOISE = 0.03
+_BLUR = 0.03
+"""Metres by which a hit on the robot's own body may fall short of it."""
+_GRAZING = 6.0
+"""The cotangent of the angle, about 10°, below which a row of hits runs along the beams rather than across them."""
+_VEIL = 0.02
 """Metres."""
 
-Mask = NDArray[np.bool_]
 
-
-class Beams(NamedTuple):
-    """A scan in the map frame."""
-
-    x: float
-    y: float
-    first: float
-    """The first beam's bearing."""
-    step: float
-    free: Array
-    """Metres (n,) that each beam shows to be free; 0 when it shows nothing."""
-    hit: Mask
-    """Whether (n,) something stands at the end of that."""
-
-
-def beams_of(scan: Scan, base: Pose) -> Beams:
-    """Read the ranges as REP 117 has them. What is too close to measure is put at the least range."""
-    lidar, ranges = base.compose(scan.mount), np.asarray(scan.ranges, dtype=float)
-    free = np.where(ranges >= scan.range_min, np.minimum(ranges, scan.range_max), 0.0)
-    free[ranges == -np.inf] = scan.range_min
-    hit = (free > 0) & (ranges < scan.range_max)
-    return Beams(lidar.x, lidar.y, lidar.yaw + scan.angle_min, float(scan.angle_increment), free, hit)
+@kernel
+def end_of(beams: Array, k: int) -> Pair:
+    """Where a beam ends."""
+    return beams[k, FROM_X] + beams[k, RANGE] * beams[k, COS], beams[k, FROM_Y] + beams[k, RANGE] * beams[k, SIN]
 
 
 @kernel
-def _is_own(body: Array, x: float, y: float, bearing: float) -> bool:
+def read_ranges(ranges: Array, range_min: float, range_max: float, zero_is_silent: bool) -> Array:
+    """Beams with their kinds and ranges. What is too close to measure is put at the least range."""
+    beams, limit = np.zeros((len(ranges), BEAM_COLUMNS)), min(range_max, FARTHEST_RETURN)
+    for k in range(len(ranges)):
+        distance = range_min if ranges[k] == -np.inf else ranges[k]
+        if distance >= limit or (zero_is_silent and (ranges[k] == 0 or np.isnan(ranges[k]))):
+            beams[k, KIND], beams[k, RANGE] = SILENT, limit
+        elif distance >= range_min and distance > 0:
+            beams[k, KIND], beams[k, RANGE] = HIT, distance
+    return beams
+
+
+@kernel
+def _trail_at(trail: Array, time: float) -> Triple:
+    """The pose at a time within a trail, or at its nearer end."""
+    later = 0
+    while later < len(trail) - 1 and trail[later, TIME] < time:
+        later += 1
+    if not later or trail[later, TIME] <= time:
+        return pose_at(trail, later)
+    share = (trail[later, TIME] - time) / (trail[later, TIME] - trail[later - 1, TIME])
+    (x, y, yaw), (u, v, before) = pose_at(trail, later), pose_at(trail, later - 1)
+    return x + share * (u - x), y + share * (v - y), yaw + share * (before - yaw)
+
+
+@kernel
+def base_at(trail: Array, time: float, then: float) -> Triple:
+    """Where the base was at `time`, seen from where it was at `then`."""
+    (x, y, yaw), (u, v, other) = _trail_at(trail, time), _trail_at(trail, then)
+    return *into(x - u, y - v, math.cos(other), math.sin(other)), yaw - other
+
+
+@kernel
+def _is_own(body: Array, x: float, y: float, cos: float, sin: float) -> bool:
     """Whether a hit is under the outline, or just short of it along its beam. One just beyond it is a near obstacle."""
-    further = x + _RANGE_NOISE * math.cos(bearing), y + _RANGE_NOISE * math.sin(bearing)
-    return (
-        corner_contact(body, x, y, body[SIZE, ROUNDING])[VALUE] <= _SKIN
-        or corner_contact(body, *further, body[SIZE, ROUNDING])[VALUE] < 0
-    )
+    rounding = body[SIZE, ROUNDING]
+    if length(x, y) > body[SIZE, LEVER] + rounding + _BLUR:
+        return False
+    if corner_contact(body, x, y, rounding)[VALUE] <= _SKIN:
+        return True
+    return corner_contact(body, x + _BLUR * cos, y + _BLUR * sin, rounding)[VALUE] < 0
 
 
 @kernel
-def sort_hits(beams: Beams, tree: Array, body: Array, base: Triple, explained: float) -> tuple[Mask, Array]:
-    """Which beams end within `explained` of the map; and the other hits (n, 2), less those on the robot's own body."""
-    points, count, cos, sin = np.empty((len(beams.free), 2)), 0, math.cos(base[YAW]), math.sin(base[YAW])
-    on_map = np.zeros(len(beams.free), np.bool_)
-    for k in range(len(beams.free)):
-        if not beams.hit[k]:
-            continue
-        bearing = beams.first + k * beams.step
-        x, y = beams.x + beams.free[k] * math.cos(bearing), beams.y + beams.free[k] * math.sin(bearing)
-        u, v = into(x - base[X], y - base[Y], cos, sin)
-        if length(u, v) <= body[SIZE, LEVER] + body[SIZE, ROUNDING] + _RANGE_NOISE and _is_own(
-            body, u, v, bearing - base[YAW]
-        ):
-            continue
-        on_map[k] = point_gap(tree, x, y, explained) < explained
-        if not on_map[k]:
-            points[count, X], points[count, Y], count = x, y, count + 1
-    return on_map, points[:count]
+def aim(beams: Array, body: Array, mount: Triple, first: float, step: float) -> None:
+    """Point the beams from the lidar's mount, in the base's frame, and drop those that end on the robot itself."""
+    for k in range(len(beams)):
+        bearing = mount[YAW] + first + k * step
+        put(beams, k, (mount[X], mount[Y], math.cos(bearing), math.sin(bearing)))
+        if beams[k, KIND] == HIT and _is_own(body, *end_of(beams, k), beams[k, COS], beams[k, SIN]):
+            beams[k, KIND] = NOTHING
 
 
 @kernel
-def still_there(beams: Beams, on_map: Mask, points: Array, radius: float) -> Mask:
-    """For each disc (n, 2+), false when a beam went through it, and it and both its neighbours went well past.
+def _carry_one(beams: Array, k: int, x: float, y: float, cos: float, sin: float) -> None:
+    u, v = into(beams[k, FROM_X], beams[k, FROM_Y], cos, -sin)
+    put(beams, k, (x + u, y + v, *into(beams[k, COS], beams[k, SIN], cos, -sin)))
 
-    A beam that ends on the map need only pass the centre. Otherwise each scan that was placed a little wrong
-    would thicken the mapped walls for good, and in time close the tight gaps.
+
+@kernel
+def carry(beams: Array, pose: Triple) -> None:
+    """Bring beams from the frame of `pose` into the one that it is given in."""
+    cos, sin = math.cos(pose[YAW]), math.sin(pose[YAW])
+    for k in range(len(beams)):
+        _carry_one(beams, k, pose[X], pose[Y], cos, sin)
+
+
+@kernel
+def unskew(beams: Array, trail: Array, began: float, time_increment: float) -> None:
+    """Move each beam to where the base was when it was measured, seen from the base at the first."""
+    for k in range(len(beams)):
+        x, y, yaw = base_at(trail, began + k * time_increment, began)
+        _carry_one(beams, k, x, y, math.cos(yaw), math.sin(yaw))
+
+
+@kernel
+def drop_veils(beams: Array, step: float) -> None:
+    """A beam that is split by an edge returns from between the near surface and the far one, where nothing is.
+
+    Such a hit lies well behind one neighbour and well before the other. A thin thing lies before both, and stays.
     """
-    kept, count, turn = np.ones(len(points), np.bool_), len(beams.free), math.tau / abs(beams.step)
-    all_round = count >= turn - 1.5
-    for k in range(len(points)):
-        dx, dy = points[k, X] - beams.x, points[k, Y] - beams.y
-        distance, place = length(dx, dy), ((math.atan2(dy, dx) - beams.first) / beams.step + 0.5) % turn
-        beam = int(place)
-        if not (all_round or 0 < beam < count - 1) or abs((place - beam - 0.5) * beams.step) * distance > radius:
-            continue
-        kept[k] = False
-        for each in ((beam - 1) % count, beam % count, (beam + 1) % count):
-            kept[k] |= beams.free[each] <= distance + (0.0 if on_map[each] else 3 * radius)
-    return kept
+    ranges, is_hit = beams[:, RANGE].copy(), beams[:, KIND] == HIT
+    for k in range(1, len(beams) - 1):
+        if is_hit[k - 1] and is_hit[k] and is_hit[k + 1]:
+            near, far = min(ranges[k - 1], ranges[k + 1]), max(ranges[k - 1], ranges[k + 1])
+            gap = max(_GRAZING * ranges[k] * abs(step), _VEIL, 4 * beams[k, NOISE])
+            if near + gap < ranges[k] < far - gap:
+                beams[k, KIND], beams[k, RANGE] = PASSES, near

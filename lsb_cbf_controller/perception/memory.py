@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from lsb_cbf_controller.geometry.pose import XY, Array, Pose, X, Y
-from lsb_cbf_controller.geometry.tree import COLUMNS, morton_codes, tree_of_sorted
+from lsb_cbf_controller.clearance.body import VALUE, corner_contact
+from lsb_cbf_controller.geometry.footprint import LEVER, ROUNDING, SIZE
+from lsb_cbf_controller.geometry.planar import into, put
+from lsb_cbf_controller.geometry.pose import XY, YAW, Array, Pose, Triple, X, Y
+from lsb_cbf_controller.geometry.tree import COLUMNS, JUMP, morton_code, tree_of_sorted
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.perception.beams import Beams, Mask, still_there
+from lsb_cbf_controller.perception.evidence import CONFIRMED, EVIDENCE, LAST_HIT, POINT_COLUMNS, weigh
+from lsb_cbf_controller.perception.lidar import Sweep
 
 MAX_POINTS = 20_000
 """Past this, the farthest quarter is forgotten."""
@@ -16,7 +22,11 @@ _CELL = 0.05
 """Reaches."""
 _FINEST, _COARSEST = 0.004, 0.02
 """The least and the most that this may be in metres."""
+_UNCONFIRMED_TICKS = 20
+"""How long a point waits for later scans to agree."""
 _HALF_SPAN = 2**30
+
+Codes = NDArray[np.int64]
 
 
 class ObstacleMemory:
@@ -25,58 +35,95 @@ class ObstacleMemory:
     def __init__(self, reach: float) -> None:
         self._cell = min(max(_CELL * reach, _FINEST), _COARSEST)
         self.radius = self._cell / 2
+        self.points = np.empty((0, POINT_COLUMNS))
         self._codes = np.empty(0, np.int64)
-        self._discs = np.empty((0, 5))
-        self.tree: Array = np.empty((0, COLUMNS))
-        """A new array after each change, so the planner's thread can keep an old one."""
 
-    @property
-    def points(self) -> Array:
-        """The discs' centres (n, 2)."""
-        return self._discs[:, XY]
+    def trees(self) -> tuple[Array, Array]:
+        """New trees of the confirmed points, and of the others."""
+        return _tree(self.points, self._codes, self.radius, True), _tree(self.points, self._codes, self.radius, False)
 
-    def update(self, beams: Beams, on_map: Mask, points: Array) -> None:
-        """Forget what the beams went through, and remember new points (n, 2)."""
-        kept = still_there(beams, on_map, self._discs, self.radius)
-        if len(kept) > MAX_POINTS - min(len(points), MAX_POINTS // 4):
-            distances = np.hypot(*(self.points - (beams.x, beams.y)).T)
-            kept &= distances < np.quantile(distances, 0.75)
-        self._replace(kept, points[: MAX_POINTS // 4])
+    def update(self, sweep: Sweep, tick: int, pose: Pose, body: Array) -> None:
+        """Take in a sweep, for a body that is at `pose`."""
+        fresh = weigh(sweep.beams, sweep.step, self.points, self.radius, float(tick))[: MAX_POINTS // 4]
+        _drop_strays(self.points, float(tick - _UNCONFIRMED_TICKS), body, (*pose,))
+        if len(self.points) + len(fresh) > MAX_POINTS:
+            distances = self._distances(pose)
+            self.points[distances >= np.quantile(distances, 0.75), EVIDENCE] = 0
+        self._merge(fresh)
 
     def move(self, jump: Pose) -> None:
         """Carry the points along with a correction of the robot's pose."""
-        self._replace(np.zeros(len(self._codes), bool), jump.transform(self.points))
+        self.points[:, XY] = jump.transform(self.points[:, XY])
+        self._merge(self.points[:0])
 
-    def forget_beyond(self, pose: Pose, distance: float) -> None:
-        """Keep only what is near."""
-        self._replace(np.hypot(*(self.points - pose.xy).T) <= distance, np.empty((0, 2)))
+    def forget(self, pose: Pose, beyond: float, hit_before: float) -> None:
+        """Drop what is further than `beyond` metres from a pose, and has not been hit since a tick."""
+        self.points[(self._distances(pose) > beyond) & (self.points[:, LAST_HIT] < hit_before), EVIDENCE] = 0
+        self._merge(self.points[:0])
 
-    def _replace(self, kept: Mask, points: Array) -> None:
-        fresh = morton_codes((np.floor(points / self._cell).astype(np.int64) + _HALF_SPAN) % (2 * _HALF_SPAN))
-        order = np.argsort(fresh)
-        self._codes, self._discs = _merged(self._codes, self._discs, kept, fresh[order], points[order], self.radius)
-        self.tree = tree_of_sorted(self._discs, self._codes) if len(self._codes) else np.empty((0, COLUMNS))
+    def _distances(self, pose: Pose) -> Array:
+        return np.asarray(np.hypot(*(self.points[:, XY] - pose.xy).T))
+
+    def _merge(self, fresh: Array) -> None:
+        points, codes = _with_evidence(self.points, fresh, self._cell)
+        # Nearly all are in order already, which a stable sort makes use of.
+        self.points, self._codes = _one_a_cell(points, codes, np.argsort(codes, kind="stable"))
 
 
 @kernel
-def _merged(
-    codes: NDArray[np.int64],
-    discs: Array,
-    kept: Mask,
-    fresh: NDArray[np.int64],
-    points: Array,
-    radius: float,
-) -> tuple[NDArray[np.int64], Array]:
-    """The kept discs, and a new one for each point whose cell is empty. Both come sorted, and so does the result."""
-    all_codes, all_discs = np.empty(len(codes) + len(fresh), np.int64), np.empty((len(codes) + len(fresh), 5))
-    old = new = count = 0
-    while old < len(codes) or new < len(fresh):
-        if new == len(fresh) or (old < len(codes) and codes[old] <= fresh[new]):
-            wanted, code, x, y, old = kept[old], codes[old], discs[old, X], discs[old, Y], old + 1
+def _drop_strays(points: Array, expired: float, body: Array, pose: Triple) -> None:
+    """Take the evidence from points that were never confirmed, and from those that the body now stands on."""
+    cos, sin, rounding = math.cos(pose[YAW]), math.sin(pose[YAW]), body[SIZE, ROUNDING]
+    for k in range(len(points)):
+        x, y = into(points[k, X] - pose[X], points[k, Y] - pose[Y], cos, sin)
+        is_near = x * x + y * y < (body[SIZE, LEVER] + rounding) ** 2
+        is_stale = points[k, EVIDENCE] < CONFIRMED and points[k, LAST_HIT] < expired
+        if is_stale or (is_near and corner_contact(body, x, y, rounding)[VALUE] < 0):
+            points[k, EVIDENCE] = 0.0
+
+
+@kernel
+def _copy(source: Array, row: int, target: Array, to: int) -> None:
+    for column in range(POINT_COLUMNS):
+        target[to, column] = source[row, column]
+
+
+@kernel
+def _with_evidence(old: Array, fresh: Array, cell: float) -> tuple[Array, Codes]:
+    """The points of both that have any, and their cells' codes."""
+    points, codes = np.empty((len(old) + len(fresh), POINT_COLUMNS)), np.empty(len(old) + len(fresh), np.int64)
+    count = 0
+    for source in (old, fresh):
+        for k in range(len(source)):
+            if source[k, EVIDENCE] > 0:
+                i, j = math.floor(source[k, X] / cell) + _HALF_SPAN, math.floor(source[k, Y] / cell) + _HALF_SPAN
+                codes[count] = morton_code(i & 2 * _HALF_SPAN - 1, j & 2 * _HALF_SPAN - 1)
+                _copy(source, k, points, count)
+                count += 1
+    return points[:count], codes[:count]
+
+
+@kernel
+def _one_a_cell(points: Array, codes: Codes, order: Codes) -> tuple[Array, Codes]:
+    """The points in order. Of those in one cell the first stays, with the best evidence of all."""
+    kept, kept_codes, count = np.empty_like(points), np.empty_like(codes), 0
+    for k in order:
+        if count and kept_codes[count - 1] == codes[k]:
+            for column in (EVIDENCE, LAST_HIT):
+                kept[count - 1, column] = max(kept[count - 1, column], points[k, column])
         else:
-            wanted, code, x, y, new = True, fresh[new], points[new, X], points[new, Y], new + 1
-        if wanted and not (count and all_codes[count - 1] == code):
-            for column, value in enumerate((x, y, x, y, radius)):
-                all_discs[count, column] = value
-            all_codes[count], count = code, count + 1
-    return all_codes[:count], all_discs[:count]
+            _copy(points, k, kept, count)
+            kept_codes[count] = codes[k]
+            count += 1
+    return kept[:count], kept_codes[:count]
+
+
+@kernel
+def _tree(points: Array, codes: Codes, radius: float, confirmed: bool) -> Array:
+    discs, their_codes, count = np.empty((len(points), JUMP)), np.empty_like(codes), 0
+    for k in range(len(points)):
+        if (points[k, EVIDENCE] >= CONFIRMED) == confirmed:
+            put(discs, count, (points[k, X], points[k, Y], points[k, X], points[k, Y], radius))
+            their_codes[count] = codes[k]
+            count += 1
+    return tree_of_sorted(discs[:count], their_codes[:count]) if count else np.empty((0, COLUMNS))

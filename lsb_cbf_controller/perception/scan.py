@@ -9,7 +9,7 @@ from lsb_cbf_controller.geometry.pose import Array, Pose
 
 @dataclass(frozen=True)
 class Scan:
-    """Ranges as REP 117 has them: +inf is no return, -inf is too close, and NaN and 0 say nothing."""
+    """Ranges as drivers write them: -inf is too close, and no return is +inf, 0, NaN, or `range_max` and above."""
 
     ranges: Array
     """Metres (n,)."""
@@ -22,4 +22,8 @@ class Scan:
     mount: Pose = Pose()
     """Where the lidar sits on the base."""
     taken_at: Pose = Pose()
-    """Where the base was when the lidar measured, in the frame of the pose that is passed along with the scan."""
+    """Where the base was at the first beam, in the frame of the pose that is passed along with the scan."""
+    time_increment: float = 0.0
+    """Seconds from one beam to the next."""
+    age: float = 0.0
+    """Seconds from the first beam to the step. Without it, the sweep has only just ended."""

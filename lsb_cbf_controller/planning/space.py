@@ -10,6 +10,8 @@ from lsb_cbf_controller.robot.facts import Limits, Robot
 
 WAYPOINT_RADIUS = 0.1
 """Metres within which each goal but the last is passed."""
+WAYPOINT_HEADING = 0.15
+"""Radians within which it is passed at its heading, if it has one."""
 
 _ROOMY = 0.7
 """Reaches; but no less than a tick's travel, so that full speed is allowed where it is roomy."""

@@ -19,6 +19,8 @@ _RANGES = {
     "max_turn_accel": (1e-2, 1e3, "rad/s²"),
     "margin": (0.0, 10.0, "m"),
     "latency": (0.0, 2.0, "s"),
+    "max_stall": (0.0, 2.0, "s"),
+    "max_decel": (1e-3, 1e3, "m/s²"),
 }
 
 
@@ -29,7 +31,9 @@ class Limits(NamedTuple):
     reverse_speed: float
     turn_rate: float
     accel: float
+    decel: float
     turn_accel: float
+    stall: float
 
 
 @dataclass(frozen=True)
@@ -44,19 +48,25 @@ class Robot:
     max_turn_rate: float = 0.8
     """rad/s."""
     max_accel: float = 0.5
-    """m/s², braking too."""
+    """m/s²; braking too, unless `max_decel` is given."""
     max_turn_accel: float = 1.5
     """rad/s², braking too."""
     margin: float = 0.03
     """Metres of clearance to keep."""
     latency: float = 0.0
     """Seconds from a command to the wheels."""
+    max_stall: float = 0.0
+    """Seconds for which the base may hold a command because the computer is late."""
+    max_decel: float | None = None
+    """m/s² of braking."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.footprint, Footprint):
             raise InputError("footprint: give a Footprint, such as Footprint([[x, y], ...]) or Footprint.disc(r)")
         for field in fields(self)[1:]:
             value, (low, high, unit) = getattr(self, field.name), _RANGES[field.name]
+            if value is None and field.default is None:
+                continue
             if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
                 raise InputError(f"{field.name}: {value} is out of range; give {low:g} to {high:g} {unit}")
             object.__setattr__(self, field.name, float(value))
@@ -64,4 +74,5 @@ class Robot:
     @cached_property
     def limits(self) -> Limits:
         """The speed and acceleration limits."""
-        return Limits(self.max_speed, self.max_reverse_speed, self.max_turn_rate, self.max_accel, self.max_turn_accel)
+        speeds = self.max_speed, self.max_reverse_speed, self.max_turn_rate
+        return Limits(*speeds, self.max_accel, self.max_decel or self.max_accel, self.max_turn_accel, self.max_stall)

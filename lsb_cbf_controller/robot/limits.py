@@ -15,8 +15,16 @@ def reachable(limits: Limits, last: Pair, v: float, omega: float) -> Pair:
     """The nearest twist that can follow `last`. A robot above a speed limit slows down as fast as it may."""
     v = min(max(v, -limits.reverse_speed), limits.speed)
     omega = min(max(omega, -limits.turn_rate), limits.turn_rate)
-    dv, domega = limits.accel * TICK, limits.turn_accel * TICK
-    return min(max(v, last[V] - dv), last[V] + dv), min(max(omega, last[OMEGA] - domega), last[OMEGA] + domega)
+    v = min(max(v, last[V] - speed_gain(limits, -last[V])), last[V] + speed_gain(limits, last[V]))
+    domega = limits.turn_accel * TICK
+    return v, min(max(omega, last[OMEGA] - domega), last[OMEGA] + domega)
+
+
+@kernel
+def speed_gain(limits: Limits, v: float) -> float:
+    """The most that a tick can add to a forward speed. While that is below 0, adding to it is braking."""
+    braking = min(max(-v, 0.0) / limits.decel, TICK)
+    return limits.accel * TICK + (limits.decel - limits.accel) * braking
 
 
 @kernel
@@ -35,6 +43,6 @@ def liked_speed(limits: Limits, forward: float) -> float:
 
 
 @kernel
-def least_rate_change(limits: Limits) -> float:
-    """The share of its full speed that the base can gain or lose in a second, on any arc."""
-    return min(limits.accel / limits.speed, limits.turn_accel / limits.turn_rate)
+def least_rate_change(limits: Limits, sense: float) -> float:
+    """The share of its full speed that the base can gain (sense 1) or lose (sense -1) in a second, on any arc."""
+    return min((limits.accel if sense > 0 else limits.decel) / limits.speed, limits.turn_accel / limits.turn_rate)

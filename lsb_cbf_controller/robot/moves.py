@@ -12,7 +12,7 @@ from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import arc_to
 from lsb_cbf_controller.robot.facts import Limits
 
-GEAR, SIDE, KIND = range(3)
+GEAR, SIDE, MANNER = range(3)
 PLAIN, STEER, PEEL = 0.0, 1.0, 2.0
 MOVES = np.array(
     [(gear, side, PLAIN) for gear in (1, 0, -1) for side in (0, 1, -1) if gear or side]

@@ -15,7 +15,7 @@ from lsb_cbf_controller.robot.limits import reachable
 @kernel
 def ticks_to_stop(limits: Limits, twist: Pair) -> float:
     """The fewest ticks in which a twist can be brought to rest."""
-    return max(abs(twist[V]) / limits.accel, abs(twist[OMEGA]) / limits.turn_accel) / TICK
+    return max(abs(twist[V]) / limits.decel, abs(twist[OMEGA]) / limits.turn_accel) / TICK
 
 
 @kernel
@@ -38,7 +38,7 @@ def stop_on_path(limits: Limits, twist: Pair, path: Array) -> Array:
         twists[count, V], twists[count, OMEGA] = twist
         count += 1
         row, slowest = min(int(along + pace / 2), len(path) - 1), 0.0
-        for channel, accel in enumerate((limits.accel, limits.turn_accel)):
+        for channel, accel in enumerate((limits.decel, limits.turn_accel)):
             least = math.copysign(1.0, path[row, channel]) * twist[channel] - accel * TICK
             if least > 0:
                 slowest = max(slowest, least / abs(path[row, channel]))
@@ -46,3 +46,12 @@ def stop_on_path(limits: Limits, twist: Pair, path: Array) -> Array:
         twist = reachable(limits, twist, pace * path[row, V], pace * path[row, OMEGA])
         along += pace
     return np.vstack((twists[:count], stop_on_arc(limits, twist)))
+
+
+@kernel
+def arc_to_rest(limits: Limits, twist: Pair, held: float) -> Pair:
+    """The one arc that `stop_on_arc` drives, when its first twist is held for `held` seconds more."""
+    ticks = ticks_to_stop(limits, twist)
+    count = math.ceil(ticks)
+    seconds = held + (TICK * count * (1 - (count - 1) / (2 * ticks)) if count else 0.0)
+    return twist[V] * seconds, twist[OMEGA] * seconds

@@ -3,23 +3,25 @@
 A command is let through only together with a way to stop after it, when exact geometry shows that the body
 keeps the floor at every moment of both. The guard remembers that stop. When a later command fails, it goes on
 along the stop, which was verified and ends at rest. So by induction the robot is always on a verified motion.
+
+A base that may hold a command for `max_stall` is verified with that hold, and stops on the command's own arc: then a
+hold of any later command of the stop stays within the same sweep. What the wheels may do otherwise than they are meant
+to is verified too, against half of the floor.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import point_travel
-from lsb_cbf_controller.clearance.sweep import arc_is_clear
-from lsb_cbf_controller.estimation.estimate import Lapse
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pose, Triple, Twist, V
-from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.estimation.estimate import Doubt, Lapse
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pose, Twist, V
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.limits import reachable
 from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
+from lsb_cbf_controller.safety.verify import is_safe
 from lsb_cbf_controller.situation import Situation
 
 _RETREATS = (1.0, 0.5)
@@ -40,26 +42,23 @@ class Guard:
         """Allow for what happened to the base since the last command."""
         if lapse.found_at is not None:
             self._commit(stop_on_arc(self._limits, (*lapse.found_at,)))
-        elif lapse.missed:
+        elif lapse.missed and not lapse.was_held:
             self.stop = self.stop[min(lapse.missed, len(self.stop) - 1) :]
 
     def admit(self, situation: Situation, twists: Array) -> tuple[Twist, str]:
         """The command to send for a plan (n, 2) that nothing is assumed about; and why it differs, if it does."""
-        pose, clearance, tree = situation.pose, situation.clearance, situation.obstacles.everything
+        pose, clearance, tree = situation.pose, situation.clearance, situation.obstacles.suspected
         if not (len(twists) and np.isfinite(twists).all()):
             return self.brake_among(tree, pose, clearance), "the solver gave no usable command"
+        self._limits = limits = situation.limits
         path = np.vstack([twists, situation.twists[len(twists) :]])
         why = ""
         for share in _RETREATS:
             v, omega = (self.stop[0] + share * (twists[0] - self.stop[0])).tolist()
-            command = reachable(situation.limits, (*situation.twist,), v, omega)
-            for steers in (False, True):
-                motion = stop_on_path(self._limits, command, path) if steers else stop_on_arc(self._limits, command)
-                if not motion_is_clear(tree, self._body, (*pose,), clearance, motion, situation.floor):
-                    trouble = "the robot could not stop clear of an obstacle"
-                elif not self._is_known(pose, motion):
-                    trouble = "the robot could not stop within space that it has seen to be free"
-                else:
+            command = reachable(limits, (*situation.twist,), v, omega)
+            for steers in (False,) if limits.stall else (False, True):
+                motion = stop_on_path(limits, command, path) if steers else stop_on_arc(limits, command)
+                if not (trouble := self._objection(situation, motion)):
                     return self._commit(motion), why
             why = why or trouble
         return self.brake_among(tree, pose, clearance), why
@@ -72,28 +71,23 @@ class Guard:
         """The same; but if that stop is now seen to touch, the shortest one instead."""
         if len(self.stop) > 2:
             shortest = stop_on_arc(self._limits, (self.stop[0, V], self.stop[0, OMEGA]))
-            if len(shortest) < len(self.stop) and not motion_is_clear(
-                tree, self._body, (*pose,), clearance, self.stop, _TOUCHING
+            if len(shortest) < len(self.stop) and not is_safe(
+                tree, self._body, (*pose,), clearance, self.stop, _TOUCHING, (*Doubt(),)
             ):
                 self.stop = shortest
         return self.brake()
 
+    def _objection(self, situation: Situation, motion: Array) -> str:
+        """Why a motion (n, 2) that ends at rest cannot be let through, if it cannot."""
+        if held := math.ceil(situation.limits.stall / TICK - 1e-9):
+            motion = np.vstack([motion[:1].repeat(held, axis=0), motion])
+        tree, pose, floor = situation.obstacles.suspected, situation.pose, situation.floor
+        if not is_safe(tree, self._body, (*pose,), situation.clearance, motion, floor, (*situation.doubt,)):
+            return "the robot could not stop clear of an obstacle"
+        if not self._is_known(pose, motion):
+            return "the robot could not stop within space that it has seen to be free"
+        return ""
+
     def _commit(self, motion: Array) -> Twist:
         self.stop = motion[1:] if len(motion) > 1 else motion
         return Twist(*motion[0].tolist())
-
-
-@kernel
-def motion_is_clear(tree: Array, body: Array, pose: Triple, clearance: float, twists: Array, floor: float) -> bool:
-    """Whether a body that has `clearance` at `pose` keeps `floor` at every moment of the twists (n, 2)."""
-    room = clearance - floor
-    if not room >= 0:
-        return False
-    for k in range(len(twists)):
-        forward, turn = twists[k, V] * TICK, twists[k, OMEGA] * TICK
-        # Inside the safety ball around the first pose, no sweep is needed.
-        room -= point_travel(body, forward, turn)
-        if not room >= 0 and not arc_is_clear(tree, body, pose, forward, turn, floor):
-            return False
-        pose = advance(pose, forward, turn)
-    return True

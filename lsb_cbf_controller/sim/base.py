@@ -52,8 +52,8 @@ class SimulatedBase:
         if seconds <= 0:
             return
         robot, (v, omega) = self._robot, self._mean_command(seconds)
-        dv, domega = robot.max_accel * seconds, robot.max_turn_accel * seconds
-        v = _clip(_clip(v, -robot.max_reverse_speed, robot.max_speed), self.twist.v - dv, self.twist.v + dv)
+        v, domega = _clip(v, -robot.max_reverse_speed, robot.max_speed), robot.max_turn_accel * seconds
+        v = _clip(v, -self._fastest(-self.twist.v, seconds), self._fastest(self.twist.v, seconds))
         omega = _clip(omega, -robot.max_turn_rate, robot.max_turn_rate)
         omega = _clip(omega, self.twist.omega - domega, self.twist.omega + domega)
         self.twist = REST if self.collided else Twist(v, omega)
@@ -65,6 +65,12 @@ class SimulatedBase:
             times = np.linspace(0, seconds, 2 + int(travel / (_SAMPLE * robot.footprint.reach)))
             between = self._exact.evaluate(np.array([start.advance(self.twist, time) for time in times.tolist()]))
             self.min_clearance = min(self.min_clearance, float(between.values.min()))
+
+    def _fastest(self, v: float, seconds: float) -> float:
+        """The highest forward speed that can follow `v`: it brakes while reversing, and accelerates from then on."""
+        limits = self._robot.limits
+        braking = _clip(-v / limits.decel, 0.0, seconds)
+        return v + limits.decel * braking + limits.accel * (seconds - braking)
 
     def _mean_command(self, seconds: float) -> Twist:
         """The commands that reach the wheels in the next `seconds`, weighted by how long each holds."""

@@ -46,7 +46,7 @@ def simulate(
 ) -> Run:
     """Drive through the goals in the true `world`. At the time limit the robot brakes to rest."""
     base, rng = SimulatedBase(navigator.robot, world, start), np.random.default_rng(seed)
-    navigator._trip.executor = planning = _TimedPlanning()
+    navigator._trip.desk.executor = planning = _TimedPlanning()
     navigator.set_goal(goals, tolerance)
     rows: list[tuple[float, ...]] = []
     step_seconds, route = [], navigator.route

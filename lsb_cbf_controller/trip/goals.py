@@ -5,17 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, wrap
+from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Triple, wrap
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.planning.refusal import RefusalError
-from lsb_cbf_controller.planning.space import WAYPOINT_RADIUS
+from lsb_cbf_controller.planning.space import WAYPOINT_HEADING, WAYPOINT_RADIUS
 from lsb_cbf_controller.status import Cause
 
 MAX_GOALS = 1000
+_WAYPOINT = Tolerance(WAYPOINT_RADIUS, WAYPOINT_HEADING)
+_IN_HAND = 0.9
+"""The share of a tolerance that is used. The rest is for noise."""
+_CLOSE_BY = 4.0
+"""Tolerances."""
 
 
 class Goals:
-    """Waypoints in order, then the place to stop. A waypoint's heading is not used."""
+    """Waypoints in order, then the place to stop."""
 
     def __init__(self, given: Goal | Sequence[Goal], tolerance: Tolerance) -> None:
         """Raises RefusalError for what is no goal."""
@@ -29,17 +34,54 @@ class Goals:
             raise RefusalError(Cause.INVALID_GOAL, f"{len(self.left)} goals were given; give 1 to {MAX_GOALS}")
         if not all(part > 0 for part in self.tolerance):
             raise RefusalError(Cause.INVALID_GOAL, "the tolerance must be above 0, in metres and in radians")
+        self.given = self.left, self.tolerance
+        self.offset: Triple = (0.0, 0.0, 0.0)
+        """The pose that the robot drives by, less its localiser's. The last goal has to be met by the localiser's."""
+
+    @property
+    def aim(self) -> Goal:
+        """The last goal, where the pose that the robot drives by has it."""
+        (x, y, yaw), (dx, dy, dyaw) = self.left[-1], self.offset
+        return Goal(x + dx, y + dy, None if yaw is None else wrap(yaw + dyaw))
+
+    def aim_from(self, pose: Pose) -> Goal:
+        """The same; but from close by, a place within the tolerance that needs no turn, if there is one.
+
+        Each turn makes the localiser correct itself, so a sidestep would only move the goal again.
+        """
+        aim = self.aim
+        seen = pose.to(Pose(*aim.xy))
+        is_in_line = abs(seen.x) < _CLOSE_BY * self.tolerance.metres and abs(seen.y) < _IN_HAND * self.tolerance.metres
+        if not (is_in_line and any(self.offset) and len(self.left) == 1):
+            return aim
+        x, y, yaw = pose.compose(Pose(seen.x))
+        keeps_heading = aim.yaw is not None and abs(wrap(yaw - aim.yaw)) < self.tolerance.radians / 2
+        return Goal(x, y, yaw if keeps_heading else aim.yaw)
+
+    def drift_since(self, offset: Triple) -> float:
+        """By how many tolerances the last goal has moved since the offset was this."""
+        (x, y, yaw), (u, v, before) = self.offset, offset
+        turned = 0.0 if self.left[-1].yaw is None else abs(yaw - before) / self.tolerance.radians
+        return max(math.hypot(x - u, y - v) / self.tolerance.metres, turned)
+
+    def passed_at(self, pose: Pose, passed: int = 0) -> int:
+        """How many of the goals that are left a robot has passed at a pose, when it had passed so many before."""
+        while passed < len(self.left) - 1 and _is_at(pose, self.left[passed], _WAYPOINT, _IN_HAND):
+            passed += 1
+        return passed
 
     def pass_by(self, pose: Pose) -> None:
-        """Tick off each next waypoint that the robot is at. It keeps a tenth of the radius in hand for noise."""
-        while len(self.left) > 1 and math.dist(pose.xy, self.left[0].xy) <= 0.9 * WAYPOINT_RADIUS:
-            self.left = self.left[1:]
+        """Tick off each next waypoint that the robot is at."""
+        self.left = self.left[self.passed_at(pose) :]
 
     def are_met(self, pose: Pose, share: float = 1.0) -> bool:
         """Whether only the last goal is left, and the pose is within this share of its tolerance."""
-        x, y, yaw = self.left[-1]
-        turned = yaw is None or abs(wrap(pose.yaw - yaw)) <= share * self.tolerance.radians
-        return len(self.left) == 1 and turned and math.dist(pose.xy, (x, y)) <= share * self.tolerance.metres
+        return len(self.left) == 1 and _is_at(pose, self.aim, self.tolerance, share)
+
+
+def _is_at(pose: Pose, goal: Goal, tolerance: Tolerance, share: float) -> bool:
+    is_turned = goal.yaw is None or abs(wrap(pose.yaw - goal.yaw)) <= share * tolerance.radians
+    return is_turned and math.dist(pose.xy, goal.xy) <= share * tolerance.metres
 
 
 def _as_goal(given: Sequence[float]) -> Goal:

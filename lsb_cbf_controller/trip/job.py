@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from lsb_cbf_controller.clearance.fingerprint import world_fingerprint
+from lsb_cbf_controller.geometry.pose import Goal
+from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.perception.clearing import Sightings, cleared
 from lsb_cbf_controller.planning.planner import Request, plan
 from lsb_cbf_controller.planning.refusal import RefusalError
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.status import Cause
+
+_GOAL_CAUSES = (Cause.GOAL_IN_OBSTACLE, Cause.GOAL_IN_UNKNOWN, Cause.GOAL_OUTSIDE)
+_THE_FIX = "; with a lidar, allow_unknown lets the robot go there"
 
 
 class Refusal(NamedTuple):
@@ -19,7 +26,7 @@ class Refusal(NamedTuple):
     cause: Cause
     reason: str
     may_pass: bool
-    """Whether it is owed to scanned obstacles, which may go away."""
+    """Whether it is owed to what may go away, such as scanned obstacles."""
 
 
 class InlineExecutor(Executor):
@@ -31,19 +38,68 @@ class InlineExecutor(Executor):
         return future
 
 
-def route_or_refusal(request: Request, *, is_first: bool, shun_reversing: bool) -> Route | Refusal:
-    """Plan. A robot that can neither see behind it nor has a map reverses only when nothing else will do."""
-    forward_only = [replace(request, robot=replace(request.robot, max_reverse_speed=0.0))] if shun_reversing else []
-    for attempt in (*forward_only, request):
-        try:
-            return plan(attempt)
-        except RefusalError as error:
-            refusal = Refusal(error.cause, str(error), len(request.scanned) > 0)
-    if refusal.may_pass and is_first:
-        if refusal.cause is Cause.SEARCH_BUDGET:
-            return refusal._replace(may_pass=False)
-        try:
-            plan(replace(request, scanned=request.scanned[:0], smooth=False))
-        except RefusalError as error:
-            return Refusal(error.cause, str(error), may_pass=False)
-    return refusal
+@dataclass(frozen=True)
+class Job:
+    """A request, and what to try when it is refused. Nothing in it changes, so it can go to another thread."""
+
+    request: Request
+    last_goal: Goal | None = None
+    """The last goal as it was given, in case the robot does not fit where its localiser now has it."""
+    sightings: Sightings | None = None
+    is_first: bool = False
+    """Whether the robot has yet to set off, so that a refusal has to be final as soon as it can be."""
+    shuns_reversing: bool = False
+    """A robot that can neither see behind it nor has a map reverses only when nothing else will do."""
+
+    def run(self) -> tuple[Route | Refusal, World]:
+        """The route or why there is none, and the map that it was planned on."""
+        request = self.request
+        if self.sightings is not None:
+            request = replace(request, world=cleared(request.world, self.sightings))
+            world_fingerprint(request.world)  # It is kept, and made here, off the control thread.
+        result = self._plan(request)
+        if isinstance(result, Refusal) and self.is_first:
+            result = _with_true_cause(request, result)
+        return result, request.world
+
+    def _plan(self, request: Request) -> Route | Refusal:
+        if self.shuns_reversing:
+            forward_only = _attempt(replace(request, robot=replace(request.robot, max_reverse_speed=0.0)))
+            if isinstance(forward_only, Route):
+                return forward_only
+        result = _attempt(request)
+        is_goal_refused = isinstance(result, Refusal) and result.cause in _GOAL_CAUSES
+        if is_goal_refused and self.last_goal is not None and self.last_goal != request.goals[-1]:
+            return _attempt(replace(request, goals=(*request.goals[:-1], self.last_goal)))
+        return result
+
+
+def _attempt(request: Request) -> Route | Refusal:
+    try:
+        return plan(request)
+    except RefusalError as error:
+        return Refusal(error.cause, str(error), may_pass=len(request.scanned) > 0)
+
+
+def _with_true_cause(request: Request, refusal: Refusal) -> Refusal:
+    """Plans again without the scans, and then without the map's unknown space, to see which is to blame."""
+    if refusal.cause is Cause.SEARCH_BUDGET:
+        return refusal._replace(may_pass=False)
+    bare = replace(request, scanned=request.scanned[:0], smooth=False)
+    if refusal.may_pass:
+        by_the_map = _attempt(bare)
+        if isinstance(by_the_map, Route):
+            return refusal
+        refusal = by_the_map
+    if not request.world.has_unknown or refusal.cause in (Cause.GOAL_OUTSIDE, Cause.SEARCH_BUDGET):
+        return refusal
+    explored = _attempt(replace(bare, world=request.world.explorable))
+    if isinstance(explored, Refusal) and explored.cause is refusal.cause:
+        return refusal
+    if refusal.cause is Cause.START_IN_CONTACT:
+        return refusal._replace(reason=refusal.reason.replace("an obstacle", "unknown space"))
+    if refusal.cause is Cause.GOAL_IN_OBSTACLE:
+        return Refusal(Cause.GOAL_IN_UNKNOWN, refusal.reason.replace("an obstacle", "unknown space") + _THE_FIX, False)
+    if refusal.cause is Cause.NO_PASSAGE:
+        return refusal._replace(reason=f"{refusal.reason}, as the map has unknown space in the way{_THE_FIX}")
+    return refusal._replace(reason=refusal.reason + _THE_FIX)

@@ -1,4 +1,4 @@
-"""One set of goals, from its first plan to its outcome: when to plan, to creep and to give up.
+"""One set of goals, from its first plan to its outcome: when to plan, to look, to creep and to give up.
 
 Time is counted in ticks, so a clock that pauses or jumps changes nothing here.
 """
@@ -6,88 +6,103 @@ Time is counted in ticks, so a clock that pauses or jumps changes nothing here.
 from __future__ import annotations
 
 import math
-from concurrent.futures import Executor, Future
 
-from lsb_cbf_controller.geometry.pose import TICK, Array, Pose
+from lsb_cbf_controller.geometry.pose import TICK, XY, Array, Goal, Pose
+from lsb_cbf_controller.perception.evidence import CONFIRMED
 from lsb_cbf_controller.perception.surroundings import Surroundings
-from lsb_cbf_controller.planning.planner import Request
 from lsb_cbf_controller.planning.refusal import place
-from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause, State
 from lsb_cbf_controller.trip.goals import Goals
-from lsb_cbf_controller.trip.job import Refusal, route_or_refusal
-from lsb_cbf_controller.trip.patience import Patience
+from lsb_cbf_controller.trip.job import Refusal
+from lsb_cbf_controller.trip.looking import Lookout
+from lsb_cbf_controller.trip.patience import RETRY_TICKS, Patience
+from lsb_cbf_controller.trip.planning_desk import Motion, Order, PlanningDesk
 from lsb_cbf_controller.trip.pursuit import Pursuit
 from lsb_cbf_controller.trip.verdict import Verdict
 from lsb_cbf_controller.trip.watch import ProgressWatch
 
-_WELL_WITHIN = 0.7
-"""A robot that stands within this share of the tolerance is not moved."""
 _OFF_ROUTE = 0.6
 """Reaches."""
 _LOWEST_FLOOR = 0.2
 """The share of its first floor that a robot which is pushed toward an obstacle may go down to."""
+_HOMING_SECONDS, _HOMING_TICKS = 2.5, 4
+"""This near its end, and once it is this old, a route is bent to a goal that the localiser has moved."""
+_MOVED, _ON_TARGET = 0.25, 0.7
+"""Tolerances: by which the goal has to have moved for that, and within which the route's end will still do."""
+_SECOND_LOOK_AT, _STALE_TICKS = 2, 30
+"""After so many refusals, what has not been hit for this long is forgotten, once, so that the robot goes to look."""
+_BLIND = "the lidar is blind: it returns nothing from what it should see; it may be covered or broken"
 
 
 class Mission:
-    """Keeps a route under the robot. While `verdict` is not DRIVING, the robot must brake."""
+    """Keeps a route under the robot."""
 
-    def __init__(self, goals: Goals, robot: Robot, surroundings: Surroundings, executor: Executor) -> None:
+    def __init__(
+        self, goals: Goals, robot: Robot, surroundings: Surroundings, desk: PlanningDesk, old: Pursuit | None
+    ) -> None:
+        """The robot keeps to the `old` route of the goals before, until it has its own."""
         self.goals, self._robot = goals, robot
-        self._surroundings, self._executor = surroundings, executor
+        self._known, self._desk = surroundings, desk
         self.verdict = Verdict(State.PLANNING)
         self.pursuit: Pursuit | None = None
-        self._job: Future[Route | Refusal] | None = None
-        self._goals_planned = 0
-        self._watch, self._patience = ProgressWatch(robot), Patience()
+        """The latest route to these goals."""
+        self.driven = old
+        """The route to drive now. Without one, the robot has to brake."""
+        self._watch, self._patience, self._lookout = ProgressWatch(robot), Patience(), Lookout(robot, surroundings)
         self._held_floor: float | None = None
         self._lowest_floor = math.inf
-        self._creeps = False
+        self._look: Goal | None = None
+        self._goal_count, self._offset = 0, goals.offset
+        """What the route was planned for."""
+        self._creeps = self._has_new_map = self._is_map_unchecked = self._has_reconsidered = False
+        self._scans_wanted, self._scan_patience = 0, RETRY_TICKS
 
-    def update(self, pose: Pose, stop: Array, refusal: str) -> None:
-        """One tick on. `stop` is the guard's, and `refusal` its reason if it refused the last command."""
+    def update(self, motion: Motion, *, has_scanned: bool) -> None:
+        """One tick on."""
         if not self.verdict.state.active:
             return
         self._patience.pause -= 1
-        self.goals.pass_by(pose)
-        if self.pursuit is not None and self.verdict.state is State.DRIVING:
-            self._review(self.pursuit, pose, refusal, at_rest=len(stop) == 1)
-        if self.verdict.state in (State.PLANNING, State.WAITING) and self._patience.pause <= 0:
-            self._job = self._job or self._submit(pose, stop)
-            if self._job.done():
-                job, self._job = self._job, None
-                self._receive(job.result(), pose, len(stop))
+        self.goals.pass_by(motion.pose)
+        if self._known.is_blind:
+            self.replan()
+            self.verdict = Verdict(State.WAITING if motion.is_at_rest else State.BRAKING, reason=_BLIND)
+            return
+        if self.driven is not None:
+            self._drive(self.driven, motion, has_scanned=has_scanned)
+        if self.verdict.state.active and self.verdict.state is not State.DRIVING and self._patience.pause <= 0:
+            self._plan(motion)
 
-    def replan(self, reason: str = "") -> None:
-        """Brake, and plan again."""
-        self.abandon()
+    def replan(self, reason: str = "", *, drives_on: bool = False) -> None:
+        """Plan again. Meanwhile the robot brakes, or else drives on as far as its route is good."""
+        self._desk.abandon()
         self.verdict = Verdict(State.PLANNING, reason=reason)
-
-    def abandon(self) -> None:
-        """Drop a plan that is being made."""
-        if self._job is not None:
-            self._job.cancel()
-        self._job = None
+        self.driven = self.driven if drives_on and not self._look else None
+        self._look = None
 
     def change(self, robot: Robot) -> None:
-        """Go on with another margin."""
-        self._robot, self._held_floor = robot, None
-        if self.verdict.state.active:
-            self.replan("the margin changed")
+        """Go on with another margin, or with what has been learned of the wheels."""
+        has_same_margin, self._robot = robot.margin == self._robot.margin, robot
+        if not has_same_margin:
+            self._held_floor = None
+        if self.verdict.state is State.DRIVING or (self.verdict.state.active and not has_same_margin):
+            self.replan("" if has_same_margin else "the margin changed", drives_on=has_same_margin)
 
-    def check_route(self, tree: Array, *, whole: bool = False) -> None:
-        """Replan if these obstacles spoil the route ahead."""
-        if self.pursuit is None or self.verdict.state is not State.DRIVING:
-            return
-        if (spoilt := self.pursuit.spoilt_at(tree, whole=whole)) is not None:
-            follower = self.pursuit.follower
-            self._patience.seconds_before = follower.seconds_left
-            self.replan(f"an obstacle is in the way near {place(*spoilt)}")
-            if self._watch.is_dithering(Pose(*follower.poses[follower.knot])):
-                self.verdict = Verdict(State.STUCK, Cause.BLOCKED, f"{self.verdict.reason}, again and again")
+    def notice_new_map(self) -> None:
+        """The next tick checks the route against it."""
+        self._has_new_map = self._is_map_unchecked = True
 
-    def stall(self, pose: Pose, why: str) -> None:
+    def fall_short(self, pose: Pose) -> None:
+        """The robot came to rest outside the goal's tolerance."""
+        if self.goals.drift_since(self._offset) > _MOVED / 4 and not self._watch.is_dithering(pose):
+            self.replan()
+        else:
+            self._stall(pose, "it came to rest outside the goal's tolerance")
+
+    def _end(self, verdict: Verdict) -> None:
+        self.verdict, self.driven = verdict, None
+
+    def _stall(self, pose: Pose, why: str) -> None:
         """Try something else: a new route, then creeping along one, and in the end giving up."""
         assert self.pursuit is not None
         self.replan(why)
@@ -97,63 +112,123 @@ class Mission:
             self._give_up(pose, why)
 
     def _give_up(self, pose: Pose, why: str) -> None:
-        self.verdict = Verdict(State.STUCK, Cause.NO_PROGRESS, f"no progress at {place(pose.x, pose.y)}: {why}")
+        self._end(Verdict(State.STUCK, Cause.NO_PROGRESS, f"no progress at {place(*pose.xy)}: {why}"))
 
-    def _review(self, pursuit: Pursuit, pose: Pose, refusal: str, *, at_rest: bool) -> None:
-        follower, is_creeping = pursuit.follower, len(pursuit.creep) > 0
-        if is_creeping and (refusal or len(pursuit.creep) == 1):
+    def _drive(self, pursuit: Pursuit, motion: Motion, *, has_scanned: bool) -> None:
+        if len(pursuit.creep) and (motion.refusal or len(pursuit.creep) == 1):
             self._creeps = False
             self.replan()
             return
-        pursuit.advance(pose)
+        pursuit.advance(motion.pose, motion.ticks)
+        is_current = self.verdict.state is State.DRIVING
+        if self._is_map_unchecked or (has_scanned and not is_current):
+            pursuit.inspect(self._known.obstacles.everything, whole=True)
+        elif has_scanned:
+            pursuit.inspect(self._known.obstacles.scanned, whole=False)
+        is_urgent, self._is_map_unchecked = self._is_map_unchecked, False
+        if not is_current:
+            if pursuit.spoilt is not None and pursuit.spoilt < (pursuit.handover or 0):
+                self.replan(self.verdict.reason, drives_on=True)
+        elif pursuit.spoilt is not None and (is_urgent or pursuit.needs_replacing):
+            self._avoid(pursuit.follower.poses[pursuit.spoilt], pursuit.follower.seconds_left, motion.pose)
+        else:
+            self._review(pursuit, motion)
+
+    def _avoid(self, spoilt: Array, seconds_left: float, pose: Pose) -> None:
+        self._patience.seconds_before = math.inf if self._look else seconds_left
+        self.replan(f"an obstacle is in the way near {place(*spoilt[XY])}", drives_on=True)
+        if self._watch.is_dithering(pose):
+            self._end(Verdict(State.STUCK, Cause.BLOCKED, f"{self.verdict.reason}, again and again"))
+
+    def _review(self, pursuit: Pursuit, motion: Motion) -> None:
+        follower, goals, pose = pursuit.follower, self.goals, motion.pose
         self._held_floor = follower.floor
-        stalled = not is_creeping and self._watch.has_stalled(follower.progress, bool(refusal) and at_rest)
-        if (stalled or follower.seconds_left < 0.05 * TICK) and self.goals.are_met(pose):
-            self.verdict = Verdict(State.REACHED)
-        elif pursuit.has_missed_a_waypoint(self.goals):
-            self.stall(pose, f"it missed the waypoint {place(*self.goals.left[0].xy)}")
+        is_held = bool(motion.refusal) and motion.is_at_rest
+        stalled = not len(pursuit.creep) and self._watch.has_stalled(follower.progress, is_held)
+        has_ended = follower.seconds_left < 0.05 * TICK
+        if self._look and has_ended:
+            self.replan()
+        elif (stalled or has_ended) and goals.are_met(pose):
+            self._end(Verdict(State.REACHED))
+        elif not self._look and len(goals.left) > 1 and follower.passed > self._goal_count - len(goals.left):
+            self._stall(pose, f"it missed the waypoint {place(*goals.left[0].xy)}")
         elif follower.error > _OFF_ROUTE * self._robot.footprint.reach:
-            self.stall(pose, f"it is {follower.error:.2f} m off its route")
+            self._stall(pose, f"it is {follower.error:.2f} m off its route")
         elif stalled:
-            self.stall(pose, refusal or pursuit.why_it_stands(self._surroundings))
-
-    def _submit(self, pose: Pose, stop: Array) -> Future[Route | Refusal]:
-        known, goals = self._surroundings, self.goals
-        left = () if len(stop) == 1 and goals.are_met(pose, _WELL_WITHIN) else goals.left
-        request = Request(
-            self._robot,
-            known.world,
-            known.scanned,
-            pose,
-            stop,
-            left,
-            goals.tolerance,
-            self._held_floor,
-            not self._creeps,
-        )
-        self._goals_planned = len(goals.left)
-        is_first = self.pursuit is None and not self._patience.retries
-        shun_reversing = not (known.has_map or known.sees_behind)
-        return self._executor.submit(route_or_refusal, request, is_first=is_first, shun_reversing=shun_reversing)
-
-    def _receive(self, result: Route | Refusal, pose: Pose, stop_ticks: int) -> None:
-        if isinstance(result, Refusal):
-            self._refuse(result)
+            self._stall(pose, motion.refusal or pursuit.why_it_stands())
+        elif self._look:
             return
-        pursuit = Pursuit(result, self._robot, pose, self._goals_planned, creeps=self._creeps)
-        floor = pursuit.follower.floor
+        elif self._has_goal_moved(pursuit, has_ended=has_ended) and not self._watch.is_dithering(pose):
+            self.replan(drives_on=True)
+        elif look := self._lookout.turn_to_look(pursuit, pose, motion.stop):
+            self.replan("turning to look where the lidar has not")
+            self._look, self._creeps = look, False
+
+    def _has_goal_moved(self, pursuit: Pursuit, *, has_ended: bool) -> bool:
+        follower, drift = pursuit.follower, self.goals.drift_since(self._offset)
+        if has_ended:
+            return drift > _MOVED / 4
+        if drift < _MOVED or follower.seconds_left > _HOMING_SECONDS or pursuit.age < _HOMING_TICKS:
+            return False
+        return not self.goals.are_met(Pose(*follower.poses[-1].tolist()), _ON_TARGET)
+
+    def _plan(self, motion: Motion) -> None:
+        if not self._desk.is_busy:
+            if self._awaits_scans(motion):
+                return
+            is_first = self.pursuit is None and not self._patience.retries
+            order = Order(self._robot, self.goals, self._held_floor, is_first, self._creeps, self._look)
+            self._offset = self.goals.offset
+            if not self._desk.order(order, motion, self.driven):
+                self.driven = None
+        result = self._desk.collect(motion.pose)
+        if isinstance(result, Refusal):
+            self._refuse(result, motion)
+        elif result is not None:
+            self._take_up(result, motion)
+
+    def _awaits_scans(self, motion: Motion) -> bool:
+        """Where the map has made room for the robot, the lidar first has to show what is really there."""
+        known = self._known
+        if motion.is_at_rest and known.has_looked and known.stand_at(motion.pose):
+            self._scans_wanted, self._scan_patience = known.scans + int(CONFIRMED), RETRY_TICKS
+        if known.scans < self._scans_wanted:
+            self._scan_patience -= 1
+        return known.scans < self._scans_wanted and self._scan_patience > 0
+
+    def _take_up(self, pursuit: Pursuit, motion: Motion) -> None:
+        floor, seconds = pursuit.follower.floor, pursuit.follower.seconds_left
         if self._held_floor is None:
             self._lowest_floor = _LOWEST_FLOOR * floor
         if floor < self._lowest_floor:
-            self._refuse(Refusal(Cause.BLOCKED, f"an obstacle is too close at {place(pose.x, pose.y)}", may_pass=True))
-        elif self._surroundings.has_map and self._patience.shuns(pursuit.follower.seconds_left):
+            self._refuse(Refusal(Cause.BLOCKED, f"an obstacle is too close at {place(*motion.pose.xy)}", True), motion)
+        elif self._known.chart.exists and self._patience.shuns(seconds):
             self.verdict = self._patience.wait("the way is blocked, and the next best is much longer")
-        elif self._creeps and stop_ticks > 1:
-            self._patience.pause = stop_ticks  # Creeping begins from rest.
+        elif self._creeps and not motion.is_at_rest:
+            self._patience.pause = len(motion.stop)  # Creeping begins from rest.
         else:
-            self.pursuit, self.verdict = pursuit, Verdict(State.DRIVING)
+            self.pursuit = self.driven = pursuit
+            self.verdict = Verdict(State.DRIVING, reason=self.verdict.reason if self._look else "")
             self._held_floor, self._patience = floor, Patience()
+            self._goal_count, self._is_map_unchecked = self._desk.goal_count, self._has_new_map
             self._watch.begin_route()
 
-    def _refuse(self, refusal: Refusal) -> None:
-        self.verdict = self._patience.answer(refusal, has_driven=self.pursuit is not None)
+    def _refuse(self, refusal: Refusal, motion: Motion) -> None:
+        known = self._known
+        if self._look:
+            self.replan()
+            return
+        if self.driven is not self.pursuit or (self.driven and self.driven.spoilt is None):
+            self.driven = None
+        scans_may_help = refusal.cause is Cause.START_IN_CONTACT or known.chart.world.has_unknown
+        if known.has_lidar and not known.has_looked and scans_may_help and not self._scans_wanted:
+            self._scans_wanted = 1
+            return
+        if self._has_new_map and self.pursuit is not None:  # A mapper's next map may open the way again.
+            refusal = refusal._replace(may_pass=True)
+        self.verdict = self._patience.answer(refusal, has_driven=self.pursuit is not None, stands=motion.is_at_rest)
+        if not self.verdict.state.active:
+            self.driven = None
+        elif self._patience.retries == _SECOND_LOOK_AT and not self._has_reconsidered:
+            self._has_reconsidered = True
+            known.reconsider(_STALE_TICKS)

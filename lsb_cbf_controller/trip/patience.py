@@ -8,9 +8,9 @@ from lsb_cbf_controller.status import Cause, State
 from lsb_cbf_controller.trip.job import Refusal
 from lsb_cbf_controller.trip.verdict import Verdict
 
-_RETRY_TICKS = 20
+RETRY_TICKS = 20
 _RETRIES = 8
-"""How often a blocked way is tried again, a second apart, before the robot gives up."""
+"""How often a blocked way is tried again, a second apart, before a robot that stands gives up."""
 _DETOUR_SECONDS = 5.0
 _DETOUR_RETRIES = 2
 """A way that the map shows is waited for this often, before a detour that is so much longer is taken."""
@@ -26,22 +26,22 @@ class Patience:
         self.seconds_before = math.inf
         """What was left of the route that was lost."""
 
-    def wait(self, reason: str) -> Verdict:
+    def wait(self, reason: str, *, counts: bool = True) -> Verdict:
         """Try again in a while."""
-        self.pause = _RETRY_TICKS
-        self.retries += 1
+        self.pause = RETRY_TICKS
+        self.retries += counts
         return Verdict(State.WAITING, reason=reason)
 
     def shuns(self, seconds: float) -> bool:
         """Whether a route that takes this long is a detour that it is too early for."""
         return seconds > self.seconds_before + _DETOUR_SECONDS and self.retries < _DETOUR_RETRIES
 
-    def answer(self, refusal: Refusal, *, has_driven: bool) -> Verdict:
+    def answer(self, refusal: Refusal, *, has_driven: bool, stands: bool) -> Verdict:
         """Wait out a refusal that may pass, or end the trip."""
         # A robot that has been driving and is now "in contact" is more likely mislocalised, which may pass too.
         may_pass = refusal.may_pass or (has_driven and refusal.cause is Cause.START_IN_CONTACT)
         if may_pass and self.retries < _RETRIES:
-            return self.wait(refusal.reason)
+            return self.wait(refusal.reason, counts=stands)
         if refusal.may_pass:
             return Verdict(State.STUCK, Cause.BLOCKED, f"the way stayed blocked: {refusal.reason}")
         return Verdict(State.STUCK if has_driven else State.REFUSED, refusal.cause, refusal.reason)

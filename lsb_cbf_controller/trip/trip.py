@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -9,21 +10,24 @@ from dataclasses import replace
 import numpy as np
 
 from lsb_cbf_controller.errors import InputError
-from lsb_cbf_controller.estimation.estimate import Estimate
+from lsb_cbf_controller.estimation.estimate import Lapse
 from lsb_cbf_controller.estimation.estimator import Estimator
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance, Twist
-from lsb_cbf_controller.perception.surroundings import Surroundings
+from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance
+from lsb_cbf_controller.perception.surroundings import Fix, Surroundings
 from lsb_cbf_controller.planning.refusal import RefusalError
-from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.facts import Limits, Robot
 from lsb_cbf_controller.situation import Situation
-from lsb_cbf_controller.status import State
+from lsb_cbf_controller.status import Cause, State
 from lsb_cbf_controller.trip.goals import Goals
 from lsb_cbf_controller.trip.mission import Mission
+from lsb_cbf_controller.trip.planning_desk import Motion, PlanningDesk
 from lsb_cbf_controller.trip.pursuit import Pursuit
 from lsb_cbf_controller.trip.verdict import Verdict
 
 _SETTLING_TICKS = 20
 """How long an outcome waits for wheels that still roll."""
+_NEW_SHARE = 0.1
+"""When the share of a turn that the base delivers has changed by this, the route is timed again."""
 _NO_ROUTE = np.empty((0, 3))
 
 
@@ -31,9 +35,10 @@ class Trip:
     """Begins and ends missions, and says each tick what the controller is to follow."""
 
     def __init__(self, robot: Robot, surroundings: Surroundings, executor: Executor, kind: type[Mission]) -> None:
-        self.robot, self.executor = robot, executor
+        self.robot, self.desk = robot, PlanningDesk(surroundings, executor)
         self._surroundings, self._kind = surroundings, kind
-        self._limits = robot.limits
+        self._speed_limit, self._turn_share = math.inf, 1.0
+        """The second is the share of its turns that routes count on the base for."""
         self.mission: Mission | None = None
         self.outcome = Verdict(State.IDLE)
         """What to report when there is no mission."""
@@ -58,13 +63,22 @@ class Trip:
         """Those not yet passed."""
         return self.mission.goals.left if self.mission else ()
 
-    def begin(self, goals: Goal | Sequence[Goal], tolerance: Tolerance) -> None:
-        """Take up other goals."""
-        self._end(Verdict(State.PLANNING))
+    def begin(self, given: Goal | Sequence[Goal], tolerance: Tolerance) -> None:
+        """Take up other goals. The same ones again change nothing."""
+        old = self.mission
         try:
-            self.mission = self._kind(Goals(goals, tolerance), self.robot, self._surroundings, self.executor)
+            goals = Goals(given, tolerance)
         except RefusalError as error:
-            self.outcome = Verdict(State.REFUSED, error.cause, str(error))
+            self._end(Verdict(State.REFUSED, error.cause, str(error)))
+            return
+        if old is not None and old.verdict.state.active and goals.given == old.goals.given:
+            return
+        if old is None:
+            self._surroundings.seen.forgive()
+            if self.outcome.cause is Cause.BLOCKED:
+                self._surroundings.reconsider()
+        self._end(Verdict(State.PLANNING))
+        self.mission = self._kind(goals, self._able_robot(), self._surroundings, self.desk, old.driven if old else None)
 
     def cancel(self) -> None:
         """Drop the goals."""
@@ -77,38 +91,42 @@ class Trip:
         if speed_limit is not None:
             if not speed_limit > 0:
                 raise InputError(f"speed_limit: {speed_limit} is out of range; give a speed above 0 m/s")
-            forward, reverse = min(robot.max_speed, speed_limit), min(robot.max_reverse_speed, speed_limit)
-            self._limits = robot.limits._replace(speed=float(forward), reverse_speed=float(reverse))
-        if robot.margin != self.robot.margin and self.mission is not None:
-            self.mission.change(robot)
-        self.robot = robot
+            self._speed_limit = float(speed_limit)
+        is_changed, self.robot = robot.margin != self.robot.margin, robot
+        if is_changed and self.mission is not None:
+            self.mission.change(self._able_robot())
 
-    def advance(self, here: Estimate, stop: Array, *, has_scanned: bool) -> Pursuit | None:
+    def advance(self, fix: Fix, ahead: Pose, lapse: Lapse, base: Estimator, stop: Array) -> Pursuit | None:
         """One tick on. Returns the route to drive, or None when the robot has to brake along the guard's `stop`."""
-        if here.jump is not None or here.lapse.found_at is not None:
+        if fix.has_jumped or lapse != Lapse():
             self._followed = None
         if (mission := self.mission) is None:
             return None
-        if has_scanned:
-            mission.check_route(self._surroundings.scanned)
-        mission.update(here.ahead, stop, self.refusal)
-        return mission.pursuit if mission.verdict.state is State.DRIVING else None
+        if abs((share := min(base.wheels.turn_share, 1.0)) - self._turn_share) > _NEW_SHARE:
+            self._turn_share = share
+            mission.change(self._able_robot())
+        mission.goals.offset = fix.offset
+        ticks = 1 + lapse.missed * lapse.was_held
+        mission.update(Motion(ahead, base.last, stop, self.refusal, ticks), has_scanned=fix.has_scanned)
+        return mission.driven
 
-    def situation(self, pursuit: Pursuit, pose: Pose, last: Twist) -> Situation:
-        """How things stand for a command that takes effect at `pose`, after the command `last`."""
+    def situation(self, pursuit: Pursuit, pose: Pose, base: Estimator) -> Situation:
+        """How things stand for a command that takes effect at `pose`."""
         known, follower = self._surroundings, pursuit.follower
-        poses, twists = pursuit.reference(last, self._limits.speed, known)
+        last, limits = base.last, self._limits(base.wheels.turn_share)
+        poses, twists = pursuit.reference(last, limits.speed, known)
         return Situation(
             pose=pose,
             clearance=known.clearance(pose),
             twist=last,
-            limits=self._limits,
+            limits=limits,
             floor=follower.floor,
             obstacles=known.obstacles,
             poses=poses,
             twists=twists,
             route=follower.poses,
             goals=self.goals_left,
+            doubt=base.wheels.doubt,
             is_continued=pursuit is self._followed,
         )
 
@@ -120,7 +138,7 @@ class Trip:
         """The verdict to report. An outcome waits for the robot to stand, and an arrival is then checked again."""
         mission = self.mission
         verdict = mission.verdict if mission else self.outcome
-        self._settling = self._settling + 1 if base.sent.at_rest else 0
+        self._settling = self._settling + 1 if base.is_told_to_stand else 0
         if verdict.state.active:
             return verdict
         if base.in_control and (not self._settling or (base.rolls and self._settling < _SETTLING_TICKS)):
@@ -129,12 +147,30 @@ class Trip:
             if pose is None:
                 return Verdict(State.BRAKING)
             if not mission.goals.are_met(pose):
-                mission.stall(pose, "it came to rest outside the goal's tolerance")
+                mission.fall_short(pose)
                 return Verdict(State.PLANNING)
         self._end(verdict)
         return verdict
 
     def _end(self, outcome: Verdict) -> None:
-        if self.mission is not None:
-            self.mission.abandon()
+        self.desk.abandon()
         self.mission, self.outcome = None, outcome
+
+    def _able_robot(self) -> Robot:
+        """The robot with the turns that it really makes."""
+        robot, share = self.robot, self._turn_share
+        if share == 1:
+            return robot
+        rate, accel = max(share * robot.max_turn_rate, 0.01), max(share * robot.max_turn_accel, 0.01)
+        return replace(robot, max_turn_rate=rate, max_turn_accel=accel)
+
+    def _limits(self, turn_share: float) -> Limits:
+        limits, share = self.robot.limits, min(turn_share, 1.0)
+        if share == 1 and self._speed_limit == math.inf:
+            return limits
+        return limits._replace(
+            speed=min(limits.speed, self._speed_limit),
+            reverse_speed=min(limits.reverse_speed, self._speed_limit),
+            turn_rate=share * limits.turn_rate,
+            turn_accel=share * limits.turn_accel,
+        )

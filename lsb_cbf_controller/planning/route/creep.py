@@ -22,7 +22,9 @@ def creep_along(knots: Array, limits: Limits, seconds: float) -> tuple[Array, Ar
     for k in range(len(knots) - 1):
         forward, turn, _ = knot_arc(knots, k)
         # A half sine over T seconds peaks at π/2 times the mean speed, and at π²/2T times it in acceleration.
-        ramp = math.pi * math.sqrt(max(abs(forward) / limits.accel, abs(turn) / limits.turn_accel) / 2)
+        ramp = math.pi * math.sqrt(
+            max(abs(forward) / min(limits.accel, limits.decel), abs(turn) / limits.turn_accel) / 2
+        )
         ticks = math.ceil(max(ramp, math.pi / 2 * free_time(limits, forward, turn)) / TICK) + 1
         shares = np.sin(np.linspace(0, math.pi, ticks + 1)[1:]).round(12)
         twists.append(np.outer(shares / shares.sum() / TICK, (forward, turn)) if ticks > 1 else np.zeros((1, 2)))

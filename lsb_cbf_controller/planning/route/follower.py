@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, XY, XY_YAW, YAW, Array, Pose, Triple, Twist, V, X, Y
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, XY, XY_YAW, YAW, Array, Pair, Pose, Triple, Twist, V, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.route.knots import FLOOR, PASSED, knot_arc
 from lsb_cbf_controller.planning.route.route import Route
@@ -18,19 +18,22 @@ from lsb_cbf_controller.robot.limits import free_time, least_rate_change
 
 _LEASH = 0.04
 """Reaches. While the robot is this near its reference, the route's clock runs on, so a cusp cannot hold it."""
+_GENTLY = 0.8
+
+Caps = tuple[float, float, float, float, float]
+"""A speed; a progress to crawl from, the speed of the crawl and the body's lever; and a progress to halt at."""
 
 
 class Follower:
     """The robot's progress along one route."""
 
-    def __init__(self, route: Route, robot: Robot, pose: Pose) -> None:
-        """The robot is somewhere on the route's lead-in, along which it braked while the route was planned."""
+    def __init__(self, route: Route, robot: Robot) -> None:
+        """It begins at the route's first knot."""
         self.route, self.poses = route, route.knots[:, XY_YAW].copy()
-        self._limits, self._reach = robot.limits, robot.footprint.reach
+        self._limits, self._reach, self._lever = robot.limits, robot.footprint.reach, robot.footprint.lever
         steps = np.hypot(*np.diff(self.poses[:, XY], axis=0).T)
         self._remaining = np.append(np.cumsum(steps[::-1])[::-1], 0.0)
-        off = self.poses[: route.lead_in + 1] - pose
-        self.jump_to(int(np.argmin(np.hypot(off[:, X], off[:, Y]) + self._reach * np.abs(np.sin(off[:, YAW] / 2)))))
+        self.jump_to(0)
         self.error = 0.0
         """Metres by which the body's farthest point may be off the route."""
         self._rate, self._stride = 1.0, 0.0
@@ -55,29 +58,58 @@ class Follower:
         """Seconds left at full speed."""
         return float(self.route.schedule[-1, PROGRESS]) - self.progress
 
-    def jump_to(self, knot: int) -> None:
-        """Take the robot to be at a knot."""
-        self.progress, self.knot = float(self.route.schedule[knot, PROGRESS]), knot
+    @property
+    def position(self) -> float:
+        """The knot, and the share of the arc after it."""
+        knot, share = _arc_at(self.route.schedule, self.progress)
+        return knot + share
 
-    def locate(self, pose: Pose) -> None:
-        """Move on to where the robot is, a tick after the last reference."""
+    def progress_at(self, knot: int) -> float:
+        """The progress at a knot, or at the last."""
+        return float(self.route.schedule[min(knot, len(self.poses) - 1), PROGRESS])
+
+    def knot_after(self, progress: float) -> int:
+        """The first knot at or past a progress; the number of knots if there is none."""
+        return int(np.searchsorted(self.route.schedule[:, PROGRESS], progress))
+
+    def knot_along(self, knot: int, metres: float) -> int:
+        """The first knot that is so far on from another, or the last."""
+        return min(int(np.searchsorted(-self._remaining, metres - self._remaining[knot])), len(self.poses) - 1)
+
+    def progress_to_rest(self, twist: Twist, after: float) -> float:
+        """Where a robot that keeps its twist for `after` seconds, and then brakes gently, comes to rest."""
+        rate = min(free_time(self._limits, *twist), 1.0)
+        return self.progress + rate * after + rate * rate / (2 * EFFORT * least_rate_change(self._limits, -1.0))
+
+    def jump_to(self, position: float) -> None:
+        """Take the robot to be at a knot, or between two."""
+        self.knot = int(position)
+        here, following = self.progress_at(self.knot), self.progress_at(self.knot + 1)
+        self.progress = here + (position - self.knot) * (following - here)
+
+    def jump_near(self, pose: Pose) -> None:
+        """Take it to be at the nearest knot of the lead-in, along which it braked while the route was planned."""
+        off = self.poses[: self.route.lead_in + 1] - pose
+        self.jump_to(int(np.argmin(np.hypot(off[:, X], off[:, Y]) + self._reach * np.abs(np.sin(off[:, YAW] / 2)))))
+
+    def locate(self, pose: Pose, ticks: int = 1) -> None:
+        """Move on to where the robot is, so many ticks after the last reference."""
         self.progress, self.knot, self.error = _locate(
-            self.route.knots, self.route.schedule, self.progress, self._stride, (*pose,), self._reach
+            self.route.knots, self.route.schedule, self.progress, ticks * self._stride, (*pose,), self._reach
         )
         self._stride = 0.0
 
-    def reference(self, twist: Twist, ticks: int, speed: float, halt_knot: int, crawl: float) -> tuple[Array, Array]:
+    def reference(self, twist: Twist, ticks: int, speed: float, crawl: Pair, halt: float) -> tuple[Array, Array]:
         """Poses (ticks + 1, 3) from now on, and the twists (ticks, 2) between them.
 
-        They keep to `speed` m/s, and past `halt_knot` to the rate `crawl`.
+        They keep to `speed` m/s, and end at the progress `halt`. `crawl` is a progress, and the speed that no point
+        of the body exceeds past it.
         """
-        limits, schedule = self._limits, self.route.schedule
-        catch_up = TICK * least_rate_change(limits) / 2
+        limits, route = self._limits, self.route
+        catch_up = TICK * least_rate_change(limits, 1.0) / 2
         rate = min(self._rate, free_time(limits, twist.v, twist.omega) + catch_up)
-        halt = float(schedule[min(halt_knot, len(schedule) - 1), PROGRESS])
-        poses, twists, self._rate = _unroll(
-            self.route.knots, schedule, limits, self.progress, rate, ticks, (speed, halt, crawl)
-        )
+        caps = (speed, *crawl, self._lever, halt)
+        poses, twists, self._rate = _unroll(route.knots, route.schedule, limits, self.progress, rate, ticks, caps)
         self._stride = self._rate * TICK
         return poses, twists
 
@@ -122,19 +154,23 @@ def _locate(
 
 
 @kernel
-def _top_rate(schedule: Array, limits: Limits, progress: float, caps: Triple) -> float:
-    speed, halt, crawl = caps
+def _top_rate(schedule: Array, limits: Limits, progress: float, caps: Caps) -> float:
+    speed, crawl_from, crawl, lever, halt = caps
     k, share = _arc_at(schedule, progress)
+    v, omega = abs(schedule[k, FULL_V]), abs(schedule[k, FULL_OMEGA])
     squared = schedule[k, TOP] + share * (schedule[k + 1, TOP] - schedule[k, TOP])
+    slowing = 2 * EFFORT * least_rate_change(limits, -1.0)
+    if crawl_from < schedule[-1, PROGRESS]:
+        rate = crawl / max(v + lever * omega, 1e-9)
+        squared = min(squared, rate * rate + _GENTLY * slowing * max(crawl_from - progress, 0.0))
     if halt < schedule[-1, PROGRESS]:
-        gently = 0.8 * EFFORT * least_rate_change(limits)
-        squared = min(squared, crawl * crawl + 2 * gently * max(halt - progress, 0.0))
-    return min(math.sqrt(max(squared, 0.0)), speed / abs(schedule[k, FULL_V]))
+        squared = min(squared, slowing * max(halt - progress, 0.0))
+    return min(math.sqrt(max(squared, 0.0)), speed / v)
 
 
 @kernel
 def _unroll(
-    knots: Array, schedule: Array, limits: Limits, progress: float, rate: float, ticks: int, caps: Triple
+    knots: Array, schedule: Array, limits: Limits, progress: float, rate: float, ticks: int, caps: Caps
 ) -> tuple[Array, Array, float]:
     """The reference, and its rate over the first tick."""
     poses, twists, first_rate = np.empty((ticks + 1, 3)), np.empty((ticks, 2)), 0.0

@@ -9,7 +9,7 @@ import numpy as np
 from lsb_cbf_controller.clearance.body import point_travel
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.geometry.planar import put
-from lsb_cbf_controller.geometry.pose import Array, Triple
+from lsb_cbf_controller.geometry.pose import TICK, Array, Pose, Triple
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.space import Space
 from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at
@@ -81,3 +81,8 @@ def remeshed(space: Space, knots: Array, sizes: Array) -> Array:
             put(fresh, count, (x, y, yaw, knots[k, FLOOR], pin, knots[k, PASSED]))
             count += 1
     return fresh[:count]
+
+
+def knots_of_stop(pose: Pose, twists: Array) -> Array:
+    """The knots along twists (n, 2) that end at rest. They name no floor."""
+    return knots_along((*pose,), np.column_stack([twists * TICK, np.full(len(twists), np.inf)]), 0)

@@ -16,4 +16,4 @@ class Route:
     alarms: Array
     """For each arc, the clearance below which what is now known no longer is what it was planned for."""
     lead_in: int
-    """How many arcs come from the request's stop."""
+    """How many arcs come from the request's lead-in."""

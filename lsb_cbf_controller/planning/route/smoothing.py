@@ -26,11 +26,11 @@ from lsb_cbf_controller.clearance.contacts import (
     find_contacts,
 )
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
+from lsb_cbf_controller.geometry.banded import BAND, add_residual, damped_step
 from lsb_cbf_controller.geometry.footprint import FIRST_EDGE
 from lsb_cbf_controller.geometry.planar import into, length
 from lsb_cbf_controller.geometry.pose import YAW, Array, Twist, X, Y
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.planning.route.banded import BAND, add_residual, damped_step
 from lsb_cbf_controller.planning.route.knots import FLOOR, PIN, PLACE, POSE, knot_arc, remeshed
 from lsb_cbf_controller.planning.route.timing import durations, timed
 from lsb_cbf_controller.planning.space import Space

@@ -29,7 +29,7 @@ from lsb_cbf_controller.planning.search.frontier import (
 from lsb_cbf_controller.planning.search.guide import Guide, seconds_left
 from lsb_cbf_controller.planning.space import Space
 from lsb_cbf_controller.robot.arcs import advance, pose_at
-from lsb_cbf_controller.robot.moves import GEAR, KIND, MOVES, PEEL, SIDE, STEER
+from lsb_cbf_controller.robot.moves import GEAR, MANNER, MOVES, PEEL, SIDE, STEER
 
 Queues = list[list[tuple[float, int]]]
 """Coarse and fine for the start's tree, then for the goal's. An entry is a priority, and node * LEVELS + level."""
@@ -137,7 +137,7 @@ def expand(
     room = nodes[node, CLEARANCE] - nodes[node, FLOOR]
     may_peel = not level and room < _PINCHED * space.reach and (nodes[node, NEED] < guide.need or not nodes[node, COST])
     for move in range(len(MOVES)):
-        gear, kind = MOVES[move, GEAR], MOVES[move, KIND]
+        gear, kind = MOVES[move, GEAR], MOVES[move, MANNER]
         forward, turn = gear * max(_STRIDE * space.reach, 0.7 * room), MOVES[move, SIDE] * _TURN
         halvings = level
         if gear < 0 and not space.limits.reverse_speed:

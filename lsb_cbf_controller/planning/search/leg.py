@@ -56,8 +56,11 @@ class LegFinder:
         self._fine_grid = lattice_over(extent, need, need * 1.01, self._grid.cell / _REFINEMENT)
         self._gaps = np.zeros(self._grid.columns * self._grid.rows)
 
-    def find(self, start: Pose, floors: Floors, arrivals: Array) -> Array:
-        """Certified arcs (n, 3) as forward travel, turn and floor. Raises RefusalError when there are none."""
+    def find(self, start: Pose, floors: Floors, arrivals: Array, *, briefly: bool = False) -> Array:
+        """Certified arcs (n, 3) as forward travel, turn and floor. Raises RefusalError when there are none.
+
+        `briefly` leaves out the large search, so a refusal proves little.
+        """
         space, arcs = self._space, np.zeros((JOIN_ARCS, 2))
         self._budget = min(self._budget + _BUDGET_A_LEG, _BUDGET)
         nodes = self._roots(start, floors, arrivals)
@@ -66,7 +69,7 @@ class LegFinder:
         is_lowered = floors.floor < usual_floors(self._robot).floor
         best = _direct(space, start, floors, arrivals[:0] if is_lowered else arrivals, arcs)
         if best.cost > _PLAIN * in_the_open.cost:
-            nodes, best = self._search(nodes, best, arcs)
+            nodes, best = self._search(nodes, best, arcs, briefly=briefly)
         before, after = node.lineage(nodes, best.from_start)[::-1], node.lineage(nodes, best.from_goal)[:-1]
         return np.vstack(
             [
@@ -103,7 +106,7 @@ class LegFinder:
         floors, escaped = usual_floors(self._robot), escape_clearance(self._robot)
         return Guide(self._grid, np.array([to_goal, to_start]), self._core, *floors, escaped)
 
-    def _search(self, roots: Array, known: Meeting, arcs: Array) -> tuple[Array, Meeting]:
+    def _search(self, roots: Array, known: Meeting, arcs: Array, *, briefly: bool) -> tuple[Array, Meeting]:
         cores = np.array([Pose(*pose).compose(Pose(*self._core)).xy for pose in roots[:, XY_YAW].tolist()])
         guide, (x, y, yaw) = self._guide(cores), roots[0, XY_YAW].tolist()
         for capacity, thrift in _ATTEMPTS:
@@ -113,9 +116,9 @@ class LegFinder:
             self._budget -= found.work
             if found.cost < math.inf:
                 return frontier.nodes, found
-            if found.exhausted or self._budget <= 0:
+            if briefly or found.exhausted or self._budget <= 0:
                 break
-        if self._fine_grid.cell < self._grid.cell / 2:  # It shuts a door that is only just too narrow.
+        if not briefly and self._fine_grid.cell < self._grid.cell / 2:  # It shuts a door that is only just too narrow.
             self._flood_to_goal(self._fine_grid, np.zeros(self._fine_grid.columns * self._fine_grid.rows), cores)
         nearest_at, goal = frontier.nodes[found.from_start, XY], roots[1, XY]
         gap = f"it gets as far as {place(*nearest_at)}, {math.dist(nearest_at, goal):.2f} m from {place(*goal)}"
