@@ -1,1 +1,1 @@
-"""A kinematic unicycle, a lidar, and whole runs without ROS."""
+"""A base and its senses, ideal or imperfect, and whole runs without ROS."""

@@ -11,6 +11,8 @@ from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.geometry.pose import REST, Pose, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.sim.hardware import IDEAL, WheelFaults
+from lsb_cbf_controller.sim.wheels import SimulatedWheels
 
 _SAMPLE = 0.001
 """Reaches that the body may move between two poses that are checked for contact."""
@@ -24,12 +26,13 @@ class SimulatedBase:
 
     pose: Pose
     twist: Twist
-    """What the wheels held during the last `advance`."""
+    """What the body held during the last `advance`."""
     clearance: float
     min_clearance: float
 
-    def __init__(self, robot: Robot, world: World, start: Pose) -> None:
+    def __init__(self, robot: Robot, world: World, start: Pose, faults: WheelFaults = IDEAL.wheels) -> None:
         self._robot, self._exact = robot, ExactClearance(world, robot.footprint)
+        self._wheels = SimulatedWheels(faults, robot.footprint)
         self.place(start)
 
     @property
@@ -51,12 +54,8 @@ class SimulatedBase:
         """Move along one exact arc."""
         if seconds <= 0:
             return
-        robot, (v, omega) = self._robot, self._mean_command(seconds)
-        v, domega = _clip(v, -robot.max_reverse_speed, robot.max_speed), robot.max_turn_accel * seconds
-        v = _clip(v, -self._fastest(-self.twist.v, seconds), self._fastest(self.twist.v, seconds))
-        omega = _clip(omega, -robot.max_turn_rate, robot.max_turn_rate)
-        omega = _clip(omega, self.twist.omega - domega, self.twist.omega + domega)
-        self.twist = REST if self.collided else Twist(v, omega)
+        robot, twist = self._robot, self._answer(self._mean_command(seconds), seconds)
+        self.twist = REST if self.collided else twist
         start, before = self.pose, self.clearance
         self.pose = start.advance(self.twist, seconds)
         self.clearance = self._exact.at(self.pose)
@@ -65,6 +64,16 @@ class SimulatedBase:
             times = np.linspace(0, seconds, 2 + int(travel / (_SAMPLE * robot.footprint.reach)))
             between = self._exact.evaluate(np.array([start.advance(self.twist, time) for time in times.tolist()]))
             self.min_clearance = min(self.min_clearance, float(between.values.min()))
+
+    def _answer(self, command: Twist, seconds: float) -> Twist:
+        """The body's next twist. The limits bind the wheels, so a base that scrubs turns more slowly than they say."""
+        robot, grip = self._robot, self._wheels.grip
+        held, domega = Twist(self.twist.v, self.twist.omega / grip), robot.max_turn_accel * seconds
+        v = _clip(command.v, -robot.max_reverse_speed, robot.max_speed)
+        omega = _clip(command.omega, -robot.max_turn_rate, robot.max_turn_rate)
+        v, omega = self._wheels.follow(held, Twist(v, omega), seconds)
+        v = _clip(v, -self._fastest(-held.v, seconds), self._fastest(held.v, seconds))
+        return Twist(v, grip * _clip(omega, held.omega - domega, held.omega + domega))
 
     def _fastest(self, v: float, seconds: float) -> float:
         """The highest forward speed that can follow `v`: it brakes while reversing, and accelerates from then on."""

@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
+from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.planning.refusal import place
 from lsb_cbf_controller.sim.base import SimulatedBase
+from lsb_cbf_controller.sim.hardware import IDEAL, Hardware
 from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.machine import Machine
 from lsb_cbf_controller.sim.record import Run
 from lsb_cbf_controller.status import State, Step
 from lsb_cbf_controller.trip.job import InlineExecutor
@@ -40,12 +43,17 @@ def simulate(
     tolerance: Tolerance = Tolerance(),
     time_limit: float = 600.0,
     lidar: Lidar | None = None,
+    hardware: Hardware = IDEAL,
     pose_noise: float = 0.0,
     seed: int = 0,
     watch: Callable[[Step], None] | None = None,
 ) -> Run:
-    """Drive through the goals in the true `world`. At the time limit the robot brakes to rest."""
-    base, rng = SimulatedBase(navigator.robot, world, start), np.random.default_rng(seed)
+    """Drive through the goals in the true `world`. At the time limit the robot brakes to rest.
+
+    There are scans only with a `lidar`, which then has the faults of the `hardware`.
+    """
+    machine, rng = Machine(navigator.robot, world, start, hardware, lidar, seed), np.random.default_rng(seed)
+    base = machine.base
     navigator._trip.desk.executor = planning = _TimedPlanning()
     navigator.set_goal(goals, tolerance)
     rows: list[tuple[float, ...]] = []
@@ -55,20 +63,18 @@ def simulate(
         now, pose, clearance, plans = len(rows) * TICK, base.pose, base.clearance, len(planning.seconds)
         if now >= time_limit:
             navigator.cancel()
-        dx, dy = rng.normal(0, pose_noise, 2).tolist()
-        scan, begun = lidar.scan(pose) if lidar else None, time.perf_counter()
-        step = navigator.step(now, Pose(pose.x + dx, pose.y + dy, pose.yaw), base.twist, scan)
-        step_seconds.append(time.perf_counter() - begun - sum(planning.seconds[plans:]))
-        balls, learned, interventions = (
-            balls + len(step.balls),
-            learned + step.learned_balls,
-            interventions + step.guarded,
-        )
+        if not next(machine.stalls):
+            sensed, begun = _sense(machine, pose_noise, rng), time.perf_counter()
+            step = navigator.step(now, *sensed)
+            step_seconds.append(time.perf_counter() - begun - sum(planning.seconds[plans:]))
+            balls += len(step.balls)
+            learned += step.learned_balls
+            interventions += step.guarded
+            if watch is not None:
+                watch(step)
+            base.command(step.command)
         route, had_collided = navigator.route if len(navigator.route) else route, base.collided
-        if watch is not None:
-            watch(step)
-        base.command(step.command)
-        base.advance(TICK)
+        machine.advance(TICK)
         rows.append((now, *pose, *base.twist, clearance))
         if had_collided or (not step.state.active and base.twist == REST):
             break
@@ -87,6 +93,16 @@ def simulate(
         (*goals,),
         route,
     )
+
+
+def _sense(
+    machine: Machine, pose_noise: float, rng: np.random.Generator
+) -> tuple[Pose, Twist, Scan | None, Pose | None]:
+    """The pose, twist, scan and odometry for a step."""
+    localiser, scanner = machine.localiser, machine.scanner
+    (x, y, yaw), (dx, dy) = localiser.pose, rng.normal(0, pose_noise, 2).tolist()
+    odometry = None if localiser.is_exact else localiser.odometry
+    return Pose(x + dx, y + dy, yaw), localiser.twist, scanner.take() if scanner else None, odometry
 
 
 def _outcome(step: Step, base: SimulatedBase, time_limit: float) -> tuple[str, str]:

@@ -46,6 +46,22 @@ def tolerance(text: str) -> Tolerance:
     return Tolerance(within("--tolerance", metres, 1e-4, 1e3, "m"), within("--tolerance", radians, 1e-4, 10.0, "rad"))
 
 
+def explorable(known: World | None, has_lidar: bool, model_file: Path | None, clearance: str) -> World | None:
+    """The map that the robot drives by with `--allow-unknown`, and so the one that a model has to fit."""
+    if not has_lidar:
+        raise InputError(
+            "--allow-unknown: it needs a lidar to find what the map has not seen; add --map=FILE or --hardware=NAME"
+        )
+    if known is None or known.explorable is known:
+        return known
+    if model_file is not None or clearance == "learned":
+        flag = "--clearance=learned" if model_file is None else "--model"
+        raise InputError(
+            f"--allow-unknown: a model takes what the map has not seen for walls; leave out this flag or {flag}"
+        )
+    return known.explorable
+
+
 def model(clearance: str, file: Path | None, world: World | None, footprint: Footprint) -> LearnedClearance | None:
     """The model to drive with: the one that is named, or a shipped one that fits."""
     if file is not None:

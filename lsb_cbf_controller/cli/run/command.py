@@ -11,6 +11,7 @@ import typer
 from lsb_cbf_controller.cli.evaluate import MAX_SEED, JsonOption, RobotOption, WorldOption
 from lsb_cbf_controller.cli.numbers import within
 from lsb_cbf_controller.cli.progress import progress
+from lsb_cbf_controller.sim.hardware import IDEAL, PRESETS, preset
 
 _LONGEST_RUN = 86_400.0
 
@@ -48,12 +49,21 @@ def run(
             "--map", metavar="FILE|none", help="What the robot is told of the world. It then has a lidar too."
         ),
     ] = None,
+    allow_unknown: Annotated[
+        bool, typer.Option("--allow-unknown", help="Drive by lidar through what the map has not seen.")
+    ] = False,
+    hardware: Annotated[
+        str,
+        typer.Option(
+            metavar="|".join(PRESETS), help="Faults of the wheels, the pose and the lidar. All but ideal have a lidar."
+        ),
+    ] = "ideal",
     time_limit: Annotated[float, typer.Option(metavar="S", help="Simulated seconds before it gives up.")] = 600.0,
     tolerance: Annotated[str, typer.Option(metavar="M,RAD", help="How near the goal is near enough.")] = "0.05,0.1",
     pose_noise: Annotated[
         float, typer.Option(metavar="M", help="Standard deviation of the position it is told.")
     ] = 0.0,
-    seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="Seeds the noise.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, max=MAX_SEED, help="Seeds the noise and the hardware's faults.")] = 0,
     clearance: Annotated[
         Clearance, typer.Option(help="auto uses a model if one fits the map and robot.")
     ] = Clearance.AUTO,
@@ -83,19 +93,24 @@ def run(
     facts, truth = load_robot(shipped.robot_file(robot)), load_world(world or shipped.maze_file())
     known = truth if told is None else None if told.lower() == "none" else load_world(Path(told))
     first, goals = checks.trip(robot, start, goal, truth)
+    faults = preset(hardware, "--hardware")
+    has_lidar = told is not None or faults != IDEAL
+    used = checks.explorable(known, has_lidar, model, clearance.value) if allow_unknown else known
     simulation = Simulation(
         robot=facts,
         truth=truth,
         known=known,
         start=first,
         goals=goals,
-        model=checks.model(clearance.value, model, known, facts.footprint),
+        model=checks.model(clearance.value, model, used, facts.footprint),
         tolerance=checks.tolerance(tolerance),
         paper=checks.paper_settings(controller.value, paper_setting or []),
         time_limit=within("--time-limit", time_limit, 0.0, _LONGEST_RUN, "s"),
         pose_noise=within("--pose-noise", pose_noise, 0.0, 10.0, "m"),
         seed=seed,
-        has_lidar=told is not None,
+        hardware=faults,
+        has_lidar=has_lidar,
+        allow_unknown=allow_unknown,
         guarded=not no_guard,
     )
     with progress("Getting ready (the first run on a machine compiles for about a minute)") as say:

@@ -13,6 +13,7 @@ from lsb_cbf_controller.navigator import Navigator, fed_navigator
 from lsb_cbf_controller.paper.navigator import paper_navigator
 from lsb_cbf_controller.paper.settings import PaperSettings
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.sim.hardware import Hardware
 from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.record import Run
 from lsb_cbf_controller.sim.run import simulate
@@ -34,7 +35,9 @@ class Simulation:
     time_limit: float
     pose_noise: float
     seed: int
+    hardware: Hardware
     has_lidar: bool
+    allow_unknown: bool
     guarded: bool
 
     def run(self, watch: Callable[[Step], None]) -> Run:
@@ -47,13 +50,14 @@ class Simulation:
             tolerance=self.tolerance,
             time_limit=self.time_limit,
             lidar=lidar if self.has_lidar else None,
+            hardware=self.hardware,
             pose_noise=self.pose_noise,
             seed=self.seed,
             watch=watch,
         )
 
     def _navigator(self) -> Navigator:
-        options = {"lidar": self.has_lidar, "guarded": self.guarded}
+        options = {"lidar": self.has_lidar, "allow_unknown": self.allow_unknown, "guarded": self.guarded}
         if self.paper is not None:
             return paper_navigator(self.robot, self.known, self.model, settings=self.paper, **options)
         return fed_navigator(self.robot, self.known, LocalFeed(self.model) if self.model else None, **options)

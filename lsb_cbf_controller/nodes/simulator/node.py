@@ -1,4 +1,4 @@
-"""The simulator node: a base with a lidar, in a world whose `map` and `odom` frames coincide."""
+"""The simulator node: a base with a lidar and a localiser. On ideal hardware, `map` and `odom` coincide."""
 
 from __future__ import annotations
 
@@ -25,10 +25,11 @@ from lsb_cbf_controller.nodes.plumbing.diagnostics import Diagnostics
 from lsb_cbf_controller.nodes.plumbing.messages import header_message, pose_message, pose_of, seconds_now, twist_message
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.nodes.simulator.autostart import Autostart
-from lsb_cbf_controller.sim.base import SimulatedBase
+from lsb_cbf_controller.sim.hardware import PRESETS, preset
 from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.machine import Machine
 
-MAP, ODOM, BASE = "map", "odom", "base_link"
+MAP, ODOM, BASE, LASER = "map", "odom", "base_link", "laser"
 _ODOMETRY_PERIOD, _SCAN_PERIOD, _DISPLAY_PERIOD = 0.02, 0.1, 0.2
 _TRAIL_POINTS, _TRAIL_SPACING = 1000, 0.03
 
@@ -41,6 +42,8 @@ PARAMETERS = (
     Parameter("command_timeout", 0.5, "Seconds without a command before the base stops.", 0.05, 3600.0),
     Parameter("beams", 720, "The lidar's beams, over 360°.", 8, 10_000),
     Parameter("range_max", 10.0, "The lidar's range in metres.", 0.1, 1000.0),
+    Parameter("hardware", "ideal", f"The faults of the wheels, the pose and the lidar: {', '.join(PRESETS)}."),
+    Parameter("seed", 0, "Seeds those faults.", 0, 999_999),
 )
 
 
@@ -50,13 +53,19 @@ class SimulatorNode(process.ProcessNode):
         settings = declare(self, PARAMETERS)
         robot, world = load_robot(robot_file(settings["robot"])), load_world(settings["world"])
         self._footprint, self._timeout = robot.footprint, settings["command_timeout"]
-        self._base = SimulatedBase(robot, world, Pose(*_pose_numbers("start", settings["start"])))
-        self._lidar = Lidar(world, settings["beams"], settings["range_max"])
+        hardware = preset(settings["hardware"], "parameter hardware")
+        start = Pose(*_pose_numbers("start", settings["start"]))
+        lidar = Lidar(world, settings["beams"], settings["range_max"])
+        self._machine = machine = Machine(robot, world, start, hardware, lidar, settings["seed"])
+        assert machine.scanner is not None
+        self._base, self._localiser, self._scanner = machine.base, machine.localiser, machine.scanner
+        self._scan_frame = LASER if any(self._scanner.mount) else BASE
+        self._scan_period = hardware.lidar.period
         self._trail: deque[Pose] = deque([self._base.pose], maxlen=_TRAIL_POINTS)
         self._contact_logged = False
         self._advertise()
         self._walls.publish(MarkerArray(markers=markers.walls(Header(frame_id=MAP), world)))
-        self._static_tf.publish(_transform(Header(frame_id=MAP), ODOM, Pose()))
+        self._publish_fixed_frames()
         self._advanced = self._commanded = time.monotonic()
         self._listen(settings["enable_stamped_cmd_vel"])
         if settings["goal"]:
@@ -78,13 +87,14 @@ class SimulatorNode(process.ProcessNode):
             self.create_subscription(geometry.Twist, "cmd_vel", self._command, qos.RELIABLE)
         self.create_subscription(geometry.PoseWithCovarianceStamped, "initialpose", self._place, qos.RELIABLE)
         self.create_timer(_ODOMETRY_PERIOD, self._publish_odometry)
-        self.create_timer(_SCAN_PERIOD, self._publish_scan)
+        # A lidar with a period of its own is asked often, so that a scan goes out soon after its last beam.
+        self.create_timer(_ODOMETRY_PERIOD if self._scan_period else _SCAN_PERIOD, self._publish_scan)
         self.create_timer(_DISPLAY_PERIOD, self._display)
 
     def _advance(self) -> float:
         """Bring the base up to the present, and return the ROS time of that."""
         now, stamp = time.monotonic(), seconds_now(self)
-        self._base.advance(now - self._advanced)
+        self._machine.advance(now - self._advanced)
         self._advanced = now
         if now - self._commanded > self._timeout:
             self._commanded = math.inf
@@ -101,22 +111,34 @@ class SimulatorNode(process.ProcessNode):
         if not math.isfinite(sum(pose)) or message.header.frame_id not in ("", MAP, ODOM):
             self.get_logger().warning(f"initialpose is ignored; give a finite pose in the frame '{MAP}'")
             return
-        self._base.place(pose)
+        self._machine.place(pose)
         self._trail.clear()
         self._trail.append(pose)
         self._publish_odometry()  # before any scan from the new place, which would be taken for obstacles at the old
 
+    def _publish_fixed_frames(self) -> None:
+        links = [_transform(Header(frame_id=MAP), ODOM, Pose())] if self._localiser.is_exact else []
+        if self._scan_frame != BASE:
+            links.append(_transform(Header(frame_id=BASE), self._scan_frame, self._scanner.mount))
+        self._static_tf.publish(TFMessage(transforms=links))
+
     def _publish_odometry(self) -> None:
-        header = header_message(self._advance(), ODOM)
+        header, localiser = header_message(self._advance(), ODOM), self._localiser
         message = Odometry(header=header, child_frame_id=BASE)
-        message.pose.pose, message.twist.twist = pose_message(self._base.pose), twist_message(self._base.twist)
+        message.pose.pose, message.twist.twist = pose_message(localiser.odometry), twist_message(localiser.twist)
         self._odometry.publish(message)
-        self._tf.publish(_transform(header, BASE, self._base.pose))
+        links = [_transform(header, BASE, localiser.odometry)]
+        if not localiser.is_exact:
+            links.append(_transform(Header(stamp=header.stamp, frame_id=MAP), ODOM, localiser.correction))
+        self._tf.publish(TFMessage(transforms=links))
 
     def _publish_scan(self) -> None:
-        header = header_message(self._advance(), BASE)
-        scan = self._lidar.scan(self._base.pose)
-        message = LaserScan(header=header, scan_time=_SCAN_PERIOD, ranges=array("f", scan.ranges.tolist()))
+        now = self._advance()
+        if (scan := self._scanner.take()) is None:
+            return
+        header = header_message(max(now - scan.age, 0.0), self._scan_frame)
+        message = LaserScan(header=header, ranges=array("f", scan.ranges.tolist()))
+        message.scan_time, message.time_increment = self._scan_period or _SCAN_PERIOD, scan.time_increment
         message.angle_min, message.angle_increment = scan.angle_min, scan.angle_increment
         message.angle_max = scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)
         message.range_min, message.range_max = scan.range_min, scan.range_max
@@ -136,11 +158,11 @@ class SimulatorNode(process.ProcessNode):
         self._diagnostics.publish(header, level, words, {"min_clearance": base.min_clearance})
 
 
-def _transform(header: Header, child: str, pose: Pose) -> TFMessage:
+def _transform(header: Header, child: str, pose: Pose) -> geometry.TransformStamped:
     stamped = geometry.TransformStamped(header=header, child_frame_id=child)
     stamped.transform.translation.x, stamped.transform.translation.y = float(pose.x), float(pose.y)
     stamped.transform.rotation = pose_message(pose).orientation
-    return TFMessage(transforms=[stamped])
+    return stamped
 
 
 def _pose_numbers(name: str, text: str) -> list[float]:
