@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import logging
 import os
-from pathlib import Path
+import re
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lsb_cbf_controller.files.fields import Field
+from lsb_cbf_controller.files.fields import Field, quoted
 from lsb_cbf_controller.files.map_image import read_image
 from lsb_cbf_controller.files.occupancy import occupancy_cells
 from lsb_cbf_controller.geometry.grid import FREE, OCCUPIED, UNKNOWN
@@ -24,6 +25,8 @@ DEFAULT_FREE_THRESH, DEFAULT_OCCUPIED_THRESH = 0.196, 0.65
 _RESOLUTIONS = (1e-4, 100.0)
 _UNEXPLORED_GREY = 205
 """What map savers paint unknown space with."""
+_NAN = re.compile(r"[-+]?\.?nan(\(ind\))?", re.IGNORECASE)
+"""As C's and YAML's writers spell it. Map savers write it for the yaw of an all-zero quaternion."""
 
 _log = logging.getLogger(__name__)
 
@@ -32,7 +35,7 @@ def read_map(document: Field) -> World:
     """The world of a map's YAML and its image."""
     fields = document.mapping(MAP_KEYS, _REQUIRED, extras=True)
     resolution = fields["resolution"].within(*_RESOLUTIONS)
-    origin = Pose(*fields["origin"].numbers("x", "y", "yaw"))
+    origin = _origin(fields["origin"])
     mode = fields["mode"].choice(MODES) if "mode" in fields else "trinary"
     negate = "negate" in fields and fields["negate"].flag()
     table = occupancy_cells(np.arange(256), 256, 1)[0] if mode == "raw" else _cell_of_grey(document, fields, negate)
@@ -55,12 +58,32 @@ def read_map(document: Field) -> World:
         return World.from_grid(np.ascontiguousarray(cells[::-1]), resolution, origin)
 
 
+def _origin(origin: Field) -> Pose:
+    match origin.items("[x, y, yaw]"):
+        case [x, y, yaw] if _NAN.fullmatch(yaw.text()):
+            corner = Pose(x.number(), y.number())
+            _log.warning("%s: reading the yaw %s as 0; write 0 there", origin.place, quoted(yaw.text()))
+            return corner
+    return Pose(*origin.numbers("x", "y", "yaw"))
+
+
 def _image_path(image: Field) -> Path:
     name = image.text()
     if "\N{REPLACEMENT CHARACTER}" in name:
         raise image.error("the name is in an unknown encoding; save this file as UTF-8")
-    path = image.file.parent / os.path.expanduser(name)
-    return path if os.path.exists(path) else image.file.parent / os.path.expanduser(name.replace("\\", "/"))
+    for spelling in (name, name.replace("\\", "/")):
+        if os.path.exists(path := image.file.parent / os.path.expanduser(spelling)):
+            return path
+    # A map that was copied from another computer still names the folder that it was saved in.
+    if os.path.isfile(beside := image.file.parent / PureWindowsPath(name).name):
+        _log.warning(
+            "%s: %s does not exist, so the %s beside this file is used; write only that name",
+            image.place,
+            quoted(name),
+            quoted(beside.name),
+        )
+        return beside
+    return path
 
 
 def _cell_of_grey(document: Field, fields: dict[str, Field], negate: bool) -> NDArray[np.int8]:
