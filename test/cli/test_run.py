@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 from typer.testing import CliRunner
 
 from lsb_cbf_controller import InputError
@@ -15,6 +16,16 @@ def room(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "room.yaml").write_text("bounds: [-1, -1, 4, 1]\nobstacles:\n  - circle: [1.5, 0, 0.2]\n")
     return ["run", "--world=room.yaml", "--start=0,0,0"]
+
+
+@pytest.fixture
+def half_mapped(room, tmp_path):
+    """The room, with a map that has seen it only as far as x = 1."""
+    grey = np.full((20, 50), 254, np.uint8)
+    grey[:, 20:] = 205
+    Image.fromarray(grey).save(tmp_path / "half.png")
+    (tmp_path / "half.yaml").write_text("image: half.png\nresolution: 0.1\norigin: [-1, -1, 0]\n")
+    return [*room, "--map=half.yaml", "--goal=3,0", "--json"]
 
 
 @pytest.mark.parametrize("robot", ["rectangle", "triangle", "cross"])
@@ -34,6 +45,33 @@ def test_a_blind_noisy_run_writes_its_trace(room):
     assert trace["x"][[0, -1]] == pytest.approx((0, 3), abs=0.06)
 
 
+def test_hardware_and_its_seed_decide_the_run(room):
+    def trace(*flags):
+        done = CliRunner().invoke(app, [*room, "--goal=3,0", "--trace=run.csv", *flags])
+        assert done.exit_code == 0, done.stdout
+        return np.loadtxt("run.csv", delimiter=",", skiprows=1).tolist()
+
+    assert trace("--hardware=ideal", "--seed=1") == trace()
+    assert trace("--hardware=Hobby") == trace("--hardware=hobby") != trace()
+    assert trace("--hardware=hobby", "--seed=1") != trace("--hardware=hobby")
+
+
+@pytest.mark.parametrize("hardware", ["ideal", "hobby"])
+def test_a_goal_that_the_map_has_not_seen_is_reached_only_with_allow_unknown(half_mapped, hardware):
+    flags = [*half_mapped, f"--hardware={hardware}"]
+    refused, allowed = (json.loads(CliRunner().invoke(app, flags + more).stdout) for more in ([], ["--allow-unknown"]))
+    assert (refused["outcome"], allowed["outcome"]) == ("refused", "reached")
+    assert allowed["min_clearance"] > 0
+
+
+@pytest.mark.parametrize("flag", ["--clearance=learned", "--model=any.onnx"])
+def test_a_model_cannot_be_used_to_explore(half_mapped, flag):
+    error = CliRunner().invoke(app, [*half_mapped, "--allow-unknown", flag]).exception
+    assert isinstance(error, InputError)
+    assert str(error).startswith("--allow-unknown")
+    assert flag.removesuffix("=any.onnx") in str(error)
+
+
 def test_a_refusal_exits_with_1_and_still_writes_a_trace(room):
     done = CliRunner().invoke(app, [*room, "--goal=1.5,0", "--json", "--trace=run.csv"])
     assert (done.exit_code, json.loads(done.stdout)["outcome"]) == (1, "refused")
@@ -49,6 +87,8 @@ def test_a_refusal_exits_with_1_and_still_writes_a_trace(room):
         ["--goal=1,0", "--time-limit=nan"],
         ["--goal=1,0", "--pose-noise=-1"],
         ["--goal=1,0", "--clearance=learned"],
+        ["--goal=1,0", "--hardware=cheap"],
+        ["--goal=1,0", "--allow-unknown"],
     ],
 )
 def test_a_bad_flag_is_named(room, flags):

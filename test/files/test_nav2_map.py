@@ -116,6 +116,35 @@ def test_an_image_is_found_from_the_file_and_not_from_the_working_folder(map_fil
         assert cells(map_file(b"", image=name)) == CELLS
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "/home/someone/old maps/map.img",
+        "~/old maps/map.img",
+        "../old maps/map.img",
+        r"C:\Users\someone\map.img",
+        "C:/maps/map.img",
+        r"\\server\maps\map.img",
+    ],
+)
+def test_an_image_that_lies_beside_its_file_under_a_foreign_path_loads_with_a_warning(map_file, caplog, name):
+    assert cells(map_file(image=name)) == CELLS
+    [warning] = caplog.messages
+    assert f"line 1: image: {name!r} does not exist, so the 'map.img' beside this file is used" in warning
+
+
+def test_an_image_that_is_where_its_path_says_wins_over_one_beside_the_file(map_file, saved, caplog):
+    assert cells(map_file(encoded(255 - GREY), image=saved(encoded(GREY), "maps/map.img"))) == CELLS
+    assert caplog.text == ""
+
+
+@pytest.mark.parametrize("yaw", ["-nan", "nan", ".NaN", "-nan(ind)"])
+def test_an_origin_whose_yaw_is_not_a_number_is_not_turned_and_gets_a_warning(map_file, caplog, yaw):
+    assert load_world(map_file(origin=f"[10, 20, {yaw}]")).grid.origin == (10, 20, 0)
+    [warning] = caplog.messages
+    assert f"line 3: origin: reading the yaw {yaw!r} as 0" in warning
+
+
 def test_a_key_of_another_tool_is_passed_over_with_a_warning(map_file, caplog):
     assert cells(map_file(floor=3)) == CELLS
     assert "'floor'" in caplog.text
@@ -125,6 +154,7 @@ def test_a_key_of_another_tool_is_passed_over_with_a_warning(map_file, caplog):
     ("changes", "words"),
     [
         ({"image": "absent.pgm"}, ["line 1: image", "absent.pgm", "does not exist"]),
+        ({"image": "/elsewhere/absent.pgm"}, ["image", "/elsewhere/absent.pgm", "does not exist"]),
         ({"image": "."}, ["image", "directory"]),
         ({"image": None}, ["image is missing"]),
         ({"data": b"no picture"}, ["image", "PGM or PNG"]),
@@ -134,6 +164,8 @@ def test_a_key_of_another_tool_is_passed_over_with_a_warning(map_file, caplog):
         ({"resolution": 0}, ["line 2: resolution", "out of range"]),
         ({"resolution": "0,05"}, ["resolution", "decimal point"]),
         ({"origin": [1, 2]}, ["origin", "[x, y, yaw]"]),
+        ({"origin": "[-nan, 2, -nan]"}, ["origin[0]", "not a finite number"]),
+        ({"origin": "[1, 2, inf]"}, ["origin[2]", "not a finite number"]),
         ({"mode": "trinery"}, ["mode", "did you mean trinary?"]),
         ({"negate": "maybe"}, ["negate", "0 or 1"]),
         ({"negate": None, "negat": 1}, ["did you mean negate?"]),

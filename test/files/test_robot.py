@@ -55,6 +55,12 @@ def test_every_fact_of_a_robot_can_be_given(saved):
     assert robot == Robot(robot.footprint, **facts)
 
 
+def test_a_robot_brakes_as_it_accelerates_and_never_stalls_unless_its_file_says_otherwise(saved):
+    plain, stated = (load_robot(saved(PLAIN + more)).limits for more in ("", "max_decel: 2.5\nmax_stall: 0.2\n"))
+    assert (plain.accel, plain.decel, plain.stall) == (1, 1, 0)
+    assert (stated.accel, stated.decel, stated.stall) == (1, 2.5, 0.2)
+
+
 @pytest.mark.parametrize("beside", ["", 'footprint: "[]"\n', "footprint: []\n"])
 def test_a_radius_gives_a_disc(saved, beside):
     footprint = load_robot(saved(f"{beside}robot_radius: 0.22")).footprint
@@ -72,6 +78,10 @@ def test_a_radius_gives_a_disc(saved, beside):
         (OUTLINE + "colour: red", ["'colour'", "use one of", "latency"]),
         (OUTLINE + '"two\\nlines": 1', ["unknown key"]),
         (OUTLINE + "max_accel: -1", ["max_accel", "out of range"]),
+        (OUTLINE + "max_decel: -2.5", ["max_decel", "give 0.001 to 1000"]),
+        (OUTLINE + "max_deceleration: 2.5", ["did you mean max_decel?"]),
+        (OUTLINE + "decel_lim_x: -2.5", ["'decel_lim_x'", "max_decel"]),
+        (OUTLINE + "max_stall: 200", ["max_stall", "give 0 to 2 s"]),
         (OUTLINE + "max_speed: .inf", ["max_speed", "not a finite number"]),
         (OUTLINE + "max_speed: nan", ["max_speed", "not a finite number"]),
         (OUTLINE + "max_speed: true", ["max_speed", "not a finite number"]),
