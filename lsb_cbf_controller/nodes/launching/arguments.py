@@ -12,6 +12,7 @@ from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files import shipped
 
 _ROS_NAME = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
+_WHOLE_NUMBER = re.compile(r"\d{1,18}")
 
 Value = bool | int | str
 Given = Mapping[str, str]
@@ -43,6 +44,13 @@ def completed(arguments: Sequence[Argument], given: Given) -> Given:
 def switches(given: Given, *names: str) -> dict[str, Value]:
     """Those that were given. The others are left to the parameter file, or to the node."""
     return {name: given[name] == "true" for name in names if given[name]}
+
+
+def whole_number(given: Given, name: str, kind: str) -> int:
+    """One that a ROS parameter can hold. The node checks its range."""
+    if not _WHOLE_NUMBER.fullmatch(given[name]):
+        raise InputError(f"{name}:={given[name]} cannot be used; give {kind}")
+    return int(given[name])
 
 
 def robot_path(given: Given) -> str:

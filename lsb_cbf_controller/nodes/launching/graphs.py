@@ -19,9 +19,11 @@ from lsb_cbf_controller.nodes.launching.arguments import (
     robot_path,
     ros_name,
     switches,
+    whole_number,
 )
 from lsb_cbf_controller.nodes.launching.spec import Graph, NodeSpec
 from lsb_cbf_controller.nodes.plumbing.contract import CONTROLLERS
+from lsb_cbf_controller.sim.hardware import PRESETS
 
 _log = logging.getLogger(__name__)
 _SWITCH = ("true", "false")
@@ -35,11 +37,28 @@ def _maze_sim(given: Given) -> list[NodeSpec]:
     trip = {"start": start, "goal": goal if given["autostart"] == "true" else ""}
     models = {file.stem: str(file) for file in shipped.model_files()}
     model = file_path(given, "model") if given["model"] else models.get(f"maze_{given['robot'].lower()}", "")
-    simulator = NodeSpec("simulator", {"robot": robot, "world": scene["map"], **trip})
+    simulator = NodeSpec("simulator", {"robot": robot, "world": scene["map"], **trip, **_faults(given)})
     # Whatever domain this runs in, the simulation stays off the network, where a real robot may be.
     environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
-    nodes = [*_stack(given, scene, model, {}), simulator]
+    nodes = [*_stack(given, scene, model, _senses(given)), simulator]
     return [replace(node, ros_options=params_options(given), environment=environment) for node in nodes]
+
+
+def _faults(given: Given) -> dict[str, Value]:
+    """Those of the simulator's parameters that were given."""
+    faults: dict[str, Value] = {"hardware": given["hardware"]} if given["hardware"] else {}
+    if given["seed"]:
+        faults["seed"] = whole_number(given, "seed", "a whole number such as 1")
+    return faults
+
+
+def _senses(given: Given) -> dict[str, Value]:
+    """Faulty hardware is off by more than the margin, and only its scans can show that."""
+    if given["hardware"] in ("", "ideal"):
+        return {}
+    if given["scan"] == "false":
+        raise InputError(f"scan:=false cannot be used, as hardware:={given['hardware']} needs its lidar; leave one out")
+    return {"scan": True}
 
 
 def _navigation(given: Given) -> list[NodeSpec]:
@@ -52,7 +71,8 @@ def _navigation(given: Given) -> list[NodeSpec]:
     for topic in _TOPICS:
         argument = f"{topic}_topic"
         options += ["-r", f"{topic}:={ros_name(argument, given[argument]) or topic}"]
-    nodes = _stack(given, scene, file_path(given, "model"), switches(given, "enable_stamped_cmd_vel"))
+    settings = switches(given, "enable_stamped_cmd_vel", "allow_unknown")
+    nodes = _stack(given, scene, file_path(given, "model"), settings)
     clock = switches(given, "use_sim_time")
     return [replace(node, parameters={**node.parameters, **clock}, ros_options=tuple(options)) for node in nodes]
 
@@ -67,9 +87,8 @@ def _stack(given: Given, scene: Mapping[str, str], model: str, settings: Mapping
     elif model:
         nodes.append(NodeSpec("clearance_server", {**scene, "model": model}))
     if given["viewer"] == "true":
-        if not given["viewer_port"].isdecimal():
-            raise InputError(f"viewer_port:={given['viewer_port']} cannot be used; give a port number")
-        nodes.append(NodeSpec("viewer", {**scene, "host": given["viewer_host"], "port": int(given["viewer_port"])}))
+        port = whole_number(given, "viewer_port", "a port number")
+        nodes.append(NodeSpec("viewer", {**scene, "host": given["viewer_host"], "port": port}))
     return [NodeSpec("controller", controller), *nodes, *(_rviz() if given["rviz"] == "true" else [])]
 
 
@@ -95,6 +114,8 @@ GRAPHS = {
             Argument("robot", "cross", "`rectangle`, `triangle`, `cross`, or a robot file."),
             Argument("model", "", "A clearance model, or `none`. Unset, a shipped robot has its own."),
             Argument("autostart", "true", "Set off for the paper's goal.", _SWITCH),
+            Argument("hardware", "", f"The robot's faults: {', '.join(PRESETS)}. Unset: ideal.", tuple(PRESETS)),
+            Argument("seed", "", "Seeds those faults. Unset, the parameter decides: 0."),
             Argument("rviz", "true", "Open RViz, where it is installed.", _SWITCH),
             *_SHARED,
         ),
@@ -108,6 +129,7 @@ GRAPHS = {
             Argument("namespace", "", "The namespace of every node and topic."),
             Argument("use_sim_time", "", "Follow /clock. Unset, the parameter decides: false.", _SWITCH),
             Argument("enable_stamped_cmd_vel", "", "Send TwistStamped. Unset, the parameter decides: false.", _SWITCH),
+            Argument("allow_unknown", "", "Enter unmapped space. Unset, the parameter decides: false.", _SWITCH),
             *(Argument(f"{topic}_topic", topic, f"The topic to use for `{topic}`.") for topic in _TOPICS),
             Argument("rviz", "false", "Open RViz, where it is installed.", _SWITCH),
             *_SHARED,

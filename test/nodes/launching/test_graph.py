@@ -16,11 +16,46 @@ def executables(graph, **given):
     return {node.executable for node in GRAPHS[graph].nodes({"rviz": "false", **given})}
 
 
+def parameters(graph, **given):
+    return {node.executable: node.parameters for node in GRAPHS[graph].nodes({"rviz": "false", **given})}
+
+
 def test_the_server_runs_only_when_there_is_a_model_for_it():
     model = str(share_dir() / "models" / "maze_cross.onnx")
     assert executables("navigation", robot="cross") == {"controller"}
     assert executables("navigation", robot="cross", model=model) == {"controller", "clearance_server"}
     assert executables("maze_sim", model="none", viewer="True") == {"controller", "simulator", "viewer"}
+
+
+def test_faulty_hardware_goes_to_the_simulator_and_makes_the_controller_use_its_scans():
+    nodes = parameters("maze_sim", hardware="Hobby", seed="7")
+    assert (nodes["simulator"]["hardware"], nodes["simulator"]["seed"]) == ("hobby", 7)
+    assert nodes["controller"]["scan"] is True
+    assert parameters("maze_sim", hardware="ideal", scan="false")["controller"]["scan"] is False
+
+
+def test_allow_unknown_goes_to_the_controller_as_a_boolean():
+    assert parameters("navigation", robot="cross", allow_unknown="True")["controller"]["allow_unknown"] is True
+    assert parameters("navigation", robot="cross", allow_unknown="false")["controller"]["allow_unknown"] is False
+
+
+def test_what_is_not_given_is_left_to_the_parameter_file():
+    assert parameters("maze_sim")["simulator"].keys().isdisjoint({"hardware", "seed"})
+    assert parameters("navigation", robot="cross")["controller"].keys() == {"robot"}
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"hardware": "cheap"}, "give ideal or hobby or industrial or skid-steer"),
+        ({"hardware": "hobby", "scan": "False"}, "hardware:=hobby needs its lidar"),
+        ({"seed": "-1"}, "seed:=-1 .* whole number"),
+        ({"seed": "9" * 5000}, "whole number"),
+    ],
+)
+def test_hardware_that_cannot_be_simulated_is_refused_with_its_fix(given, words):
+    with pytest.raises(InputError, match=words):
+        parameters("maze_sim", **given)
 
 
 def test_the_simulation_stays_on_this_machine():
@@ -36,6 +71,7 @@ def test_the_simulation_stays_on_this_machine():
         ({"map": "nowhere.yaml"}, "map: there is no file"),
         ({"scann": "false"}, "did you mean scan"),
         ({"scan": "maybe"}, "give true or false"),
+        ({"allow_unknown": "yes"}, "give true or false"),
         ({"namespace": "1st robot"}, "not a ROS name"),
         ({"viewer": "true", "viewer_port": "http"}, "port number"),
     ],

@@ -70,6 +70,14 @@ def test_each_robot_reaches_the_papers_goal_and_then_another_on_the_servers_clea
     assert "Traceback" not in launch.log
 
 
+def test_hobby_hardware_crosses_the_maze_without_contact(network):
+    network.launch("maze_sim", hardware="hobby", seed=1, rviz=False)
+    probe = Onlooker(network)
+    assert probe.await_outcome().state == "reached", probe.status.reason
+    assert math.dist(probe.position, shipped.maze_trip("cross")[1][:2]) > 0.1, "the odometry has drifted"
+    assert set(probe.simulator_says()) == {"no contact"}
+
+
 def test_bad_goals_are_refused_and_the_next_is_reached_though_the_server_is_killed_on_the_way(network):
     launch, probe = network.launch("maze_sim", autostart=False, rviz=False), Onlooker(network)
     probe.await_ready()
