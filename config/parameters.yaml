@@ -4,6 +4,7 @@
     map_frame: map
     base_frame: ""            # empty: the odometry's child frame
     scan: true
+    allow_unknown: false      # true: go by lidar through what the map has not seen
     enable_stamped_cmd_vel: false
     xy_goal_tolerance: 0.05   # m
     yaw_goal_tolerance: 0.1   # rad

@@ -7,6 +7,7 @@ Localisation stamps map -> odom in the future.
 
 import cmath
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -15,6 +16,7 @@ from nav_msgs.msg import Odometry
 from nodes.probe import LATCHED, Probe
 from rclpy.qos import qos_profile_sensor_data as best_effort
 from rclpy.time import Time
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import LaserScan
 from shapely import affinity
 from tf2_msgs.msg import TFMessage
@@ -30,17 +32,38 @@ max_turn_accel: {TURN_ACCEL}
 margin: 0.05
 """
 ROOM = (0, 0, 10, 4)
-LIDAR_AT, LIDAR_YAW, BEAMS = 0.15 + 0.05j, 0.6, 360
+BEAMS = 360
+
+
+@dataclass
+class Lidar:
+    frame: str = "laser"
+    topic: str = "scan"
+    at: complex = 0.15 + 0.05j
+    height: float = 0.2
+    yaw: float = 0.6
+    pitch: float = 0.0
+    span: float = math.tau
+    reach: float = 6.0
+    range_max: float = 6.0
+    no_return: float = math.inf
+    sweep: float = 0.0
+    """Seconds from the first beam to the last."""
+    stamps_the_end: bool = False
+
+    @property
+    def rotation(self):
+        return Rotation.from_euler("xyz", [math.pi, self.pitch, self.yaw])
 
 
 class StandIn(Probe):
     """Positions are complex numbers. `odom` is the odometry's frame in the map, as (origin, yaw)."""
 
-    def __init__(self, network, namespace="", stamped=False, obstacles=(), odometry_rate=50, prefix=""):
+    def __init__(self, network, namespace="", stamped=False, obstacles=(), odometry_rate=50, prefix="", lidars=()):
         super().__init__(network, namespace, stamped, "stand_in")
         self.position, self.yaw, self.v, self.omega = 1 + 2j, 0.0, 0.0, 0.0
         self.odom, self.localisation_error = (4 - 3j, 2.0), 0j
-        self.obstacles = list(obstacles)
+        self.obstacles, self.lidars = list(obstacles), list(lidars) or [Lidar()]
         self.silent, self.garbled = set(), set()
         self.wheel_share, self.wheel_lag = 1.0, 0.0
         """The share of a command that the wheels reach, and their time constant."""
@@ -52,13 +75,12 @@ class StandIn(Probe):
         self._due = dict.fromkeys(self._periods, 0.0)
         shared = "/" if prefix else ""
         self._odometry = self.create_publisher(Odometry, "odom", best_effort)
-        self.scan_publisher = self.create_publisher(LaserScan, "scan", best_effort)
+        topics = {lidar.topic for lidar in self.lidars}
+        self.scan_publishers = {topic: self.create_publisher(LaserScan, topic, best_effort) for topic in topics}
         self._tf = self.create_publisher(TFMessage, f"{shared}tf", best_effort)
         self._static = self.create_publisher(TFMessage, f"{shared}tf_static", LATCHED)
-        rolled_over = Quaternion(x=math.cos(LIDAR_YAW / 2), y=math.sin(LIDAR_YAW / 2), w=0.0)
         deck = self._transform(f"{prefix}base_link", f"{prefix}deck", 0.1 + 0j, Quaternion(), 0)
-        lidar = self._transform(f"{prefix}deck", f"{prefix}laser", LIDAR_AT - 0.1, rolled_over, 0)
-        self._static.publish(TFMessage(transforms=[deck, lidar]))
+        self._static.publish(TFMessage(transforms=[deck, *map(self._mount, self.lidars)]))
         network.bases.append(self)
 
     def on_command(self, message):
@@ -67,6 +89,12 @@ class StandIn(Probe):
 
     def distance_to(self, x, y):
         return abs(self.position - complex(x, y))
+
+    @property
+    def clearance(self):
+        body = affinity.rotate(shapely.Polygon(OUTLINE), self.yaw, (0, 0), use_radians=True)
+        body, free = affinity.translate(body, self.position.real, self.position.imag), self._free_space()
+        return body.distance(free.boundary) * free.contains(body)
 
     def advance(self, duration):
         steps = math.ceil(duration / 0.01)
@@ -77,15 +105,23 @@ class StandIn(Probe):
             self.position += cmath.rect(self.v * duration / steps, self.yaw + self.omega * duration / steps / 2)
             self.yaw += self.omega * duration / steps
         if self.v or self.omega:
-            body = affinity.rotate(shapely.Polygon(OUTLINE), self.yaw, (0, 0), use_radians=True)
-            body, free = affinity.translate(body, self.position.real, self.position.imag), self._free_space()
-            self.least_clearance = min(self.least_clearance, body.distance(free.boundary) * free.contains(body))
+            self.least_clearance = min(self.least_clearance, self.clearance)
         self._time += duration
-        for name, publish in {"odom": self._publish_odometry, "scan": self._publish_scan, "tf": self._localise}.items():
+        for name, publish in {
+            "odom": self._publish_odometry,
+            "scan": self._publish_scans,
+            "tf": self._localise,
+        }.items():
             if self._time >= self._due[name] - 1e-6 and name not in self.silent:
                 self._due[name] = max(self._due[name] + self._periods[name], self._time)
                 self.published[name] = self.network.now_ns() / 1e9
                 publish(self.network.now_ns())
+
+    def _mount(self, lidar):
+        rotation = Quaternion(**dict(zip("xyzw", lidar.rotation.as_quat(), strict=True)))
+        mount = self._transform(f"{self._prefix}deck", self._prefix + lidar.frame, lidar.at - 0.1, rotation, 0)
+        mount.transform.translation.z = lidar.height
+        return mount
 
     def _free_space(self):
         return shapely.box(*ROOM).difference(shapely.union_all(self.obstacles))
@@ -105,21 +141,34 @@ class StandIn(Probe):
             TFMessage(transforms=[self._transform("map", f"{self._prefix}odom", origin, turn, now + 10**9)])
         )
 
-    def _publish_scan(self, now):
-        message = LaserScan(angle_min=math.pi, angle_increment=-math.tau / BEAMS, range_min=0.02, range_max=6.0)
-        message.header.stamp, message.header.frame_id = Time(nanoseconds=now).to_msg(), f"{self._prefix}laser"
-        bearings = LIDAR_YAW - (message.angle_min + message.angle_increment * np.arange(BEAMS))
-        ranges = self._cast(self.position + LIDAR_AT * cmath.rect(1, self.yaw), np.exp(1j * (self.yaw + bearings)))
-        ranges[ranges > message.range_max] = math.inf
-        ranges[np.cos(bearings) < -0.999] = 0.2  # the mast
+    def _publish_scans(self, now):
+        for lidar in self.lidars:
+            if lidar.frame not in self.silent:
+                self.scan_publishers[lidar.topic].publish(self._scan(lidar, now))
+
+    def _scan(self, lidar, now):
+        message = LaserScan(angle_min=lidar.span / 2, angle_increment=-lidar.span / BEAMS, range_min=0.02)
+        message.range_max, message.time_increment = lidar.range_max, lidar.sweep / (BEAMS - 1)
+        stamp = now if lidar.stamps_the_end else now - round(lidar.sweep * 1e9)
+        message.header.stamp, message.header.frame_id = Time(nanoseconds=stamp).to_msg(), self._prefix + lidar.frame
+        angles = message.angle_min + message.angle_increment * np.arange(BEAMS)
+        x, y, rise = lidar.rotation.apply(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])).T
+        ago = np.linspace(lidar.sweep, 0, BEAMS)
+        heading = np.exp(1j * (self.yaw - self.omega * ago))
+        ranges = self._cast(self.position + (lidar.at - self.v * ago) * heading, (x + 1j * y) * heading)
+        ranges = np.minimum(ranges, np.where(rise < -1e-9, lidar.height / np.maximum(-rise, 1e-9), math.inf))
+        ranges[ranges > lidar.reach] = lidar.no_return
+        ranges[x < -0.999] = 0.2  # the mast
         dropouts = np.random.default_rng(round(self._time * 1000)).choice(BEAMS, 8)
         ranges[dropouts] = [math.nan, 0.0] * 4
-        message.ranges = [math.nan] * BEAMS if "scan" in self.garbled else ranges.tolist()
-        self.scan_publisher.publish(message)
+        message.ranges = [lidar.no_return] * BEAMS if "scan" in self.garbled else ranges.tolist()
+        return message
 
-    def _cast(self, origin, directions):
+    def _cast(self, origins, directions):
+        """In lengths of each direction."""
         rings = [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_parts(self._free_space().boundary)]
-        starts, spans = np.concatenate([r[:-1] for r in rings]) - origin, np.concatenate([np.diff(r) for r in rings])
+        starts, spans = np.concatenate([r[:-1] for r in rings]), np.concatenate([np.diff(r) for r in rings])
+        starts = starts - origins[:, None]
         with np.errstate(divide="ignore", invalid="ignore"):
             crossing = (directions[:, None].conj() * spans).imag
             along_beam = (starts.conj() * spans).imag / crossing

@@ -50,10 +50,14 @@ class Display:
         self._balls_shown = len(step.balls)
         self._markers.publish(MarkerArray(markers=shapes))
 
-    def show_scan(self, header: Header, scan: Scan, pose: Pose) -> None:
-        if not self._points.get_subscription_count():
-            return
-        beams = np.flatnonzero((scan.ranges > scan.range_min) & (scan.ranges < scan.range_max))
-        bearings = scan.angle_min + scan.angle_increment * beams
-        hits = scan.ranges[beams, None] * np.column_stack([np.cos(bearings), np.sin(bearings)])
-        self._points.publish(markers.cloud(header, pose.compose(scan.taken_at).compose(scan.mount).transform(hits)))
+    def show_scans(self, header: Header, scans: list[Scan], pose: Pose) -> None:
+        if scans and self._points.get_subscription_count():
+            self._points.publish(markers.cloud(header, pose.transform(np.vstack([_hits(scan) for scan in scans]))))
+
+
+def _hits(scan: Scan) -> Array:
+    """Points (n, 2) in the base's frame."""
+    beams = np.flatnonzero((scan.ranges > scan.range_min) & (scan.ranges < scan.range_max))
+    bearings = scan.angle_min + scan.angle_increment * beams
+    hits = scan.ranges[beams, None] * np.column_stack([np.cos(bearings), np.sin(bearings)])
+    return scan.taken_at.compose(scan.mount).transform(hits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import traceback
 from collections.abc import Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -45,6 +45,7 @@ _SETTINGS = (
     Parameter("map_frame", "map", "The frame of the map file."),
     Parameter("base_frame", "", "The frame of the footprint. Empty: the odometry's child frame."),
     Parameter("scan", True, "Use a lidar, and stand still without one."),
+    Parameter("allow_unknown", False, "Go by lidar through what the map has not seen."),
     Parameter("enable_stamped_cmd_vel", False, "Send TwistStamped on `cmd_vel` in place of Twist."),
     Parameter("controller", CONTROLLERS[0], "`paper` runs the paper's one-step controller."),
     Parameter("model", "", "The clearance model of the paper's controller. The default one asks the server."),
@@ -68,7 +69,7 @@ class ControllerNode(process.ProcessNode):
             self, [replace(_SPEED_LIMIT, default=robot.max_speed), replace(_MARGIN, default=robot.margin)]
         )
         self._limits_in_force = {"speed_limit": robot.max_speed, "margin": robot.margin}
-        self._maps = maps = MapSource(self, settings["map"], settings["map_frame"])
+        self._maps = maps = MapSource(self, settings["map"], settings["map_frame"], explores=settings["allow_unknown"])
         tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
         self._feed = ServerFeed(self)
         self._pilot = Pilot(self._navigator(settings, robot, maps.world), maps.world, tolerance)
@@ -79,7 +80,7 @@ class ControllerNode(process.ProcessNode):
         self._ticks, self._elapsed = 0, 0.0
         self._held_fault, self._held_until = "", -math.inf
         self._closing = False
-        self._ticker = Ticker(self, self._tick)
+        self._ticker = Ticker(self, self._tick, robot.max_stall)
         if not real_time.favour_this_thread():
             self.get_logger().info("running without real-time priority; `ulimit -r 1` or more would allow it")
         if not real_time.lock_memory():
@@ -101,13 +102,16 @@ class ControllerNode(process.ProcessNode):
     def _navigator(self, settings: Mapping[str, Any], robot: Robot, world: World | None) -> Navigator:
         if settings["controller"] not in CONTROLLERS:
             raise InputError(f"parameter controller: {settings['controller']!r}; give {' or '.join(CONTROLLERS)}")
+        if settings["allow_unknown"] and not settings["scan"]:
+            raise InputError("parameter allow_unknown: it needs a lidar; leave it out, or set scan to true")
         if world is None and not settings["scan"]:
             self.get_logger().warning("with scan:=false, the robot knows of no obstacle until a map is published")
         self.get_logger().info("starting; the first time on a machine, this compiles for about a minute")
-        planner = ThreadPoolExecutor(1, "planner")
+        options = {"lidar": settings["scan"], "allow_unknown": settings["allow_unknown"]}
+        options["executor"] = ThreadPoolExecutor(1, "planner")
         if settings["controller"] == "paper":
-            return _paper_navigator(settings, robot, world, planner)
-        return fed_navigator(robot, world, self._feed, lidar=settings["scan"], executor=planner)
+            return _paper_navigator(settings, robot, world, **options)
+        return fed_navigator(robot, world, self._feed, **options)
 
     def _tick(self, tick: Tick) -> None:
         self._ticks, self._elapsed = self._ticks + 1, tick.elapsed
@@ -138,7 +142,7 @@ class ControllerNode(process.ProcessNode):
         if self._limits != self._limits_in_force:
             self._pilot.navigator.set_limits(**self._limits)
             self._limits_in_force = dict(self._limits)
-        return self._inputs.observe(tick.now)
+        return self._inputs.observe(tick.now, tick.stalled)
 
     def _worded(self, error: Exception) -> str:
         if isinstance(error, Fault):
@@ -156,8 +160,8 @@ class ControllerNode(process.ProcessNode):
         status = status_message(header, step, self._inputs.pose, fault, self._pilot.trip_count)
         self._reports.publish(status, tick.elapsed)
         self._display.show_route(header, self._pilot.navigator.route)
-        if seen is not None and seen.scan is not None:
-            self._display.show_scan(header, seen.scan, seen.pose)
+        if seen is not None:
+            self._display.show_scans(header, seen.scans, seen.pose)
         if self._ticks % 2:
             self._display.show_step(header, step, self._inputs.pose)
         else:
@@ -170,7 +174,7 @@ class ControllerNode(process.ProcessNode):
         return [line for line in (*inputs, wiring.command_advice(self, self._commands)) if line]
 
 
-def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | None, planner: Executor) -> Navigator:
+def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | None, **options: Any) -> Navigator:
     # Imported here, so that the default controller starts without ONNX Runtime.
     from lsb_cbf_controller.clearance.learned import LearnedClearance
     from lsb_cbf_controller.paper.navigator import paper_navigator
@@ -178,7 +182,7 @@ def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | N
     model = LearnedClearance(settings["model"]) if settings["model"] else None
     if model is not None and world is not None:
         model.require(world, robot.footprint)
-    return paper_navigator(robot, world, model, lidar=settings["scan"], executor=planner)
+    return paper_navigator(robot, world, model, **options)
 
 
 def main() -> None:

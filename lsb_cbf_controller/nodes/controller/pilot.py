@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import REST, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
@@ -26,8 +26,10 @@ class Observation(NamedTuple):
     """Changes when the odometry leaps: it was reset, or the robot was put down somewhere else."""
     world: World | None
     pose: Pose
+    odometry: Pose
+    """The pose in the odometry's frame."""
     twist: Twist
-    scan: Scan | None
+    scans: list[Scan]
     locate: Callable[[str], Placement]
     """Where another frame is in `frame`. Raises a Fault if that is not known."""
 
@@ -86,7 +88,7 @@ class Pilot:
                 self._place(self.trip, seen)
             except Fault as missing:
                 return self._await_transform(now, str(missing))
-        return self._reported(self.navigator.step(now, seen.pose, seen.twist, seen.scan))
+        return self._reported(self.navigator.step(now, seen.pose, seen.twist, seen.scans, seen.odometry))
 
     def brake(self, now: float, reason: str) -> Step:
         try:
@@ -105,7 +107,9 @@ class Pilot:
         ahead = trip.goals if self._placed_in is None else trip.goals[-max(self._waypoints_left, 1) :]
         placements = {frame: seen.locate(frame) for frame in {framed.frame for framed in ahead}}
         goals = [placements[frame].place(goal) for goal, frame in ahead]
-        self.navigator.set_goal([Goal(goal.x, goal.y) for goal in goals[:-1]] + goals[-1:], self._tolerance)
+        if self._placed_in is not None and goals != [goal for goal, _ in ahead]:
+            self.navigator.cancel()  # It would keep to its route meanwhile, and that is in the old frame.
+        self.navigator.set_goal(goals, self._tolerance)
         trip.goals, self._placed_in = [FramedGoal(goal, seen.frame) for goal in goals], seen.frame
 
     def _await_transform(self, now: float, missing: str) -> Step:

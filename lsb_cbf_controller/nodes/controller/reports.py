@@ -41,6 +41,11 @@ def status_message(header: Header, step: Step, pose: Pose | None, fault: str, go
     )
 
 
+def _is_troubled(status: Status) -> bool:
+    """Whether the robot stands for a reason that a person should hear of, such as a blind lidar or a shut way."""
+    return status.state in (State.WAITING, State.REFUSED, State.STUCK) and bool(status.reason)
+
+
 class Reports:
     """The log gets a line when something changes, and one on progress every few seconds."""
 
@@ -74,8 +79,8 @@ class Reports:
         self._advice, status = advice, self._last
         if status.fault:
             level, message = DiagnosticStatus.ERROR, "; ".join([status.fault, *advice])
-        elif advice or status.state in (State.REFUSED, State.STUCK):
-            level, message = DiagnosticStatus.WARN, "; ".join(advice) or status.reason
+        elif troubles := [status.reason] * _is_troubled(status) + advice:
+            level, message = DiagnosticStatus.WARN, "; ".join(troubles)
         else:
             level, message = DiagnosticStatus.OK, status.state
         self._diagnostics.publish(status.header, level, message, {key: getattr(status, key) for key in _DIAGNOSED})
@@ -90,7 +95,7 @@ class Reports:
 
     def _log_state(self, status: Status) -> None:
         line = f"goal {status.goal_count}: {status.state}" + (f": {status.reason}" if status.reason else "")
-        if status.state in (State.REFUSED, State.STUCK):
+        if _is_troubled(status) and not status.fault:
             self._log.warning(line)
         else:
             self._log.info(line)

@@ -16,9 +16,10 @@ LEAD = 0.01
 """Wall seconds by which work on a tick begins ahead of it. A command is verified for the pose at its tick, and a robot
 that gets it later has rolled on into its margin. The step's own time varies by about this much on a shared CPU."""
 LATE = 2.2 * TICK
-"""Seconds between two ticks that count as a fault. Just over two, as some simulators publish /clock at 10 Hz."""
+"""Seconds between two ticks that are never a fault. Just over two, as some simulators publish /clock at 10 Hz."""
 STALL = 0.5
 """Wall seconds for which simulated time may stand still."""
+_ROUNDING = 1e-6
 
 
 class Tick(NamedTuple):
@@ -32,13 +33,15 @@ class Tick(NamedTuple):
     """Seconds since the first tick, with the clock's jumps taken out."""
     fault: str = ""
     jumped: bool = False
+    stalled: float = 0.0
+    """Seconds by which it is late, as far as `max_stall` allows for that."""
 
 
 class Ticker:
     """Calls `on_tick` every TICK of simulated time, or LEAD before each of the steady clock, which nobody can set."""
 
-    def __init__(self, node: Node, on_tick: Callable[[Tick], None]) -> None:
-        self._node, self._on_tick = node, on_tick
+    def __init__(self, node: Node, on_tick: Callable[[Tick], None], max_stall: float = 0.0) -> None:
+        self._node, self._on_tick, self._max_stall = node, on_tick, max_stall
         self._simulated = node.get_parameter("use_sim_time").value
         self._lead = 0.0 if self._simulated else LEAD
         self._elapsed = 0.0
@@ -62,13 +65,13 @@ class Ticker:
         last, self._last = self._last or (now, steady), (now, steady)
         gap, jump = split_jump(now - last[0], None if self._simulated else steady - last[1])
         self._elapsed += gap
-        fault = ""
+        fault, stalled = "", min(max(gap - TICK, 0.0), self._max_stall)
         if jump:
             fault = f"the clock jumped by {jump:+.2f} s"
-        elif gap > LATE:
+        elif gap > max(LATE, TICK + self._max_stall + _ROUNDING):
             suspects = "the clock jumped or the CPU is overloaded" if self._simulated else "the CPU is overloaded"
             fault = f"a control tick came {gap - TICK:.2f} s late: {suspects}"
-        self._on_tick(Tick(begun, now, min(begun + until_due, now), self._elapsed, fault, bool(jump)))
+        self._on_tick(Tick(begun, now, min(begun + until_due, now), self._elapsed, fault, bool(jump), stalled))
 
     def _watch_for_stall(self) -> None:
         """With no /clock there are no ticks, and a base may still be holding the last command."""

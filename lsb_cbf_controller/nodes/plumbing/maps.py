@@ -22,8 +22,9 @@ from lsb_cbf_controller.nodes.plumbing.messages import frame_name, pose_of
 class MapSource:
     """The map in `map_file`, or without one the latest on the `map` topic."""
 
-    def __init__(self, node: Node, map_file: str, frame: str = "map") -> None:
-        self._node = node
+    def __init__(self, node: Node, map_file: str, frame: str = "map", *, explores: bool = False) -> None:
+        """`explores` says that the navigator takes unknown space for free, so that each map is prepared for that."""
+        self._node, self._explores = node, explores
         self._world = load_world(map_file) if map_file else None
         self.frame = frame
         """The frame of `world`. A map from the topic names its own."""
@@ -52,7 +53,7 @@ class MapSource:
                 self._complaint = f"the map on {self._topic} cannot be used: {error}"
                 self._node.get_logger().error(self._complaint)
         if self._building is None and self._unread is not None:
-            self._building, self._unread = self._worker.submit(_outlined, self._unread), None
+            self._building, self._unread = self._worker.submit(_outlined, self._unread, self._explores), None
         return self._world
 
     def require(self) -> World | None:
@@ -72,10 +73,11 @@ class MapSource:
             self._latest, self._unread = content, message
 
 
-def _outlined(message: OccupancyGrid) -> tuple[World, str]:
+def _outlined(message: OccupancyGrid, explores: bool) -> tuple[World, str]:
     info = message.info
     cells = occupancy_cells(message.data, info.width, info.height)
     # The message rounds the resolution to 32 bits. Undoing that gives the world, and fingerprint, of the map's file.
     world = World.from_grid(cells, float(f"{info.resolution:.7g}"), pose_of(info.origin))
-    _ = world.tree, world_fingerprint(world)  # both are kept, and made here, off the control thread
+    used = world.explorable if explores else world
+    _ = used.tree, used.has_unknown, world_fingerprint(used)  # all are kept, and made here, off the control thread
     return world, frame_name(message.header.frame_id)

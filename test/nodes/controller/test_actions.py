@@ -62,6 +62,27 @@ def test_several_poses_are_passed_in_order_with_feedback(base):
     assert {status.waypoints_left for status in base.feedback} >= {1, 2, 3}
 
 
+def test_the_heading_of_a_waypoint_is_kept(base):
+    base.feedback.clear()
+    assert base.ending(base.navigate((6, 2, math.pi / 2), (8, 2)))[1] == "reached"
+    poses = [planar(status.pose) for status in base.feedback]
+    assert any(math.dist((x, y), (6, 2)) < 0.15 and abs(yaw - math.pi / 2) < 0.3 for x, y, yaw in poses)
+
+
+@pytest.mark.parametrize("aside", [0.0, 0.3])
+def test_a_goal_that_is_repeated_or_moved_does_not_stop_the_robot(base, aside):
+    x = base.far_x()
+    base.send_goal(x, 2)
+    base.network.until(lambda: base.v > 0.9)
+    since = len(base.commands)
+    for count in (1, 2, 3):
+        base.send_goal(x, 2 + count * aside)
+        base.network.run(0.3)
+    assert min(v for v, _ in base.commands[since:]) > 0.5
+    assert base.await_outcome().state == "reached"
+    assert base.distance_to(x, 2 + 3 * aside) < 0.06
+
+
 def test_a_cancelled_goal_ends_canceled_with_the_robot_at_rest_and_the_controller_silent(base):
     handle = base.set_off()
     handle.cancel_goal_async()

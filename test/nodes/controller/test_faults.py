@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from nodes.network import Network
 from nodes.probe import seconds
-from nodes.stand_in import ACCEL, TOP_SPEED, StandIn
+from nodes.stand_in import ACCEL, ROBOT_FILE, TOP_SPEED, Lidar, StandIn
 from std_msgs.msg import String
 
 from lsb_cbf_controller.geometry.pose import TICK
@@ -78,13 +78,35 @@ def test_a_silent_input_brakes_within_its_timeout_and_a_tick_until_it_is_back(ba
     assert_resumes(base)
 
 
-@pytest.mark.parametrize(("topic", "words"), [("odom", "not finite"), ("scan", "no valid range")])
-def test_an_input_that_is_not_finite_brakes_at_once(base, topic, words):
-    since, last_good = charge(base), base.published[topic]
-    base.garbled = {topic}
+def garble(base, topic):
+    """Returns when the first bad message went out."""
+    last_good, base.garbled = base.published[topic], {topic}
     base.network.until(lambda: base.published[topic] > last_good)
-    first_bad = base.published[topic]
-    assert braking_start(base, since, words) - first_bad <= TICK + 1e-6
+    return base.published[topic]
+
+
+def test_odometry_that_is_not_finite_brakes_at_once(base):
+    since, first_bad = charge(base), garble(base, "odom")
+    assert braking_start(base, since, "not finite") - first_bad <= TICK + 1e-6
+    base.garbled = set()
+    assert_resumes(base)
+
+
+@pytest.mark.parametrize("no_return", [math.inf, 0.0, math.nan])
+def test_a_covered_lidar_brakes_at_once_and_is_named_however_its_driver_writes_no_return(
+    lockstep, robot, room, no_return
+):
+    controller, base = start_controller(lockstep, robot, room), StandIn(lockstep, lidars=[Lidar(no_return=no_return)])
+    since, first_bad = charge(base), garble(base, "scan")
+    lockstep.until(lambda: base.v == 0)
+    blind = next(status for status in base.statuses[since:] if "lidar is blind" in status.reason)
+    assert seconds(blind.header.stamp) - first_bad <= TICK + 1e-6
+    assert blind.command.linear.x < TOP_SPEED - 0.5 * ACCEL * TICK
+    lockstep.run(2)
+    diagnosis = base.diagnostics[-1].status[0]
+    assert (base.v, base.status.state, diagnosis.level) == (0, "waiting", diagnosis.WARN)
+    assert "lidar is blind" in diagnosis.message
+    assert "lidar is blind" in controller.log
     base.garbled = set()
     assert_resumes(base)
 
@@ -145,6 +167,29 @@ def test_a_late_tick_brakes_and_the_trip_goes_on(network, robot, room):
     assert_resumes(base)
     late = next(status for status in base.statuses[since:] if "s late" in status.fault)
     assert late.command.linear.x < speed
+
+
+def test_a_tick_is_a_fault_only_when_it_is_later_than_max_stall(lockstep, room):
+    (robot := lockstep.folder / "robot.yaml").write_text(f"{ROBOT_FILE}max_stall: 0.4")
+    start_controller(lockstep, robot, room)
+    base = StandIn(lockstep)
+    since = charge(base, room_left=6)
+
+    def stall(duration):
+        """The whole computer stands still, so the next tick has not heard any input either."""
+        base.silent = {"odom", "scan", "tf"}
+        base.advance(duration)
+        lockstep.clock_ns += round(duration * 1e9)
+        lockstep.run(TICK / 2)
+        base.silent = set()
+        lockstep.run(0.3)
+
+    stall(0.4)
+    assert not any(status.fault for status in base.statuses[since:])
+    assert min(status.command.linear.x for status in base.statuses[since:]) > 0.9 * TOP_SPEED
+    stall(0.5)
+    assert "0.50 s late" in base.status.fault
+    assert_resumes(base)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

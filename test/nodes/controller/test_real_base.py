@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from nav_msgs.msg import OccupancyGrid
+from nodes.controller.starting import start_with
 from nodes.probe import LATCHED, Probe, planar, stamped_pose
 from nodes.stand_in import ROOM, StandIn
 from rclpy.qos import qos_profile_sensor_data
@@ -74,7 +75,7 @@ def test_a_scan_from_before_the_robot_was_put_down_elsewhere_is_not_used(lockste
     base.silent = {"scan"}
     base.position = 8 + 1j
     lockstep.run(0.1)
-    base.scan_publisher.publish(scans[-1])
+    base.scan_publishers["scan"].publish(scans[-1])
     lockstep.run(0.2)
     base.silent = set()
     lockstep.run(0.5)
@@ -162,6 +163,26 @@ def test_a_map_from_the_topic_is_awaited_obeyed_and_kept_up_to_date(lockstep, ro
     lockstep.until(lambda: base.status.clearance < 0.5)
     assert base.go(6.3, 2).cause == "goal_in_obstacle"
     assert "Traceback" not in launch.log
+
+
+@pytest.mark.parametrize(("allow_unknown", "outcome"), [(False, "refused"), (True, "reached")])
+def test_only_allow_unknown_lets_it_go_by_lidar_to_where_the_map_has_not_seen(lockstep, robot, allow_unknown, outcome):
+    start_with(lockstep, robot=robot, allow_unknown=allow_unknown)
+    base, half_seen = StandIn(lockstep, obstacles=[CRATE]), grid_of_room()
+    half_seen.data = [-1] * 3000 + [0] * 1000
+    base.create_publisher(OccupancyGrid, "map", LATCHED).publish(half_seen)
+    lockstep.until(lambda: base.status.header.frame_id == "map")
+    base.await_ready()
+    assert base.go(9, 2).state == outcome
+    assert (base.distance_to(9, 2) < 0.06) == allow_unknown
+    assert base.least_clearance > 0
+
+
+def test_allow_unknown_without_a_lidar_is_refused_in_one_line(network, robot):
+    controller = start_with(network, robot=robot, allow_unknown=True, scan=False)
+    network.until(controller.ended)
+    (line,) = controller.log.splitlines()
+    assert "parameter allow_unknown: it needs a lidar" in line
 
 
 def test_two_namespaced_robots_drive_at_once_on_their_own_tf_or_the_shared_one(network, robot, room):

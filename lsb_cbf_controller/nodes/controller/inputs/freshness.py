@@ -1,4 +1,4 @@
-"""The watchdog of one input topic."""
+"""The watchdog of one source of messages."""
 
 from __future__ import annotations
 
@@ -8,24 +8,20 @@ from lsb_cbf_controller.nodes.plumbing.fault import Fault
 
 
 class Freshness:
-    """Knows whether a topic's latest message may be used, and says why not."""
+    """Knows whether a source's latest message may be used, and says why not."""
 
     def __init__(self, what: str, topic: str, timeout: float) -> None:
-        self._name, self._timeout = f"{what} on {topic}", timeout
+        self.name, self._timeout = f"{what} on {topic}", timeout
         self.measured = -math.inf
         """When the latest usable message was measured."""
-        self._complaint = f"no {self._name} yet"
+        self._delay = 0.0
+        self._complaint = f"no {self.name} yet"
 
     def accept(self, measured: float, now: float) -> None:
-        self.measured, self._complaint = measured, ""
-        if now - measured > self._timeout:
-            self.reject(
-                f"is stale: it arrives stamped over {self._timeout:g} s in the past; "
-                "synchronise the clocks, or set use_sim_time to match its publisher"
-            )
+        self.measured, self._delay, self._complaint = measured, now - measured, ""
 
     def reject(self, why: str) -> None:
-        self._complaint = f"{self._name} {why}"
+        self._complaint = f"{self.name} {why}"
 
     def expire(self) -> None:
         """Distrust what was heard before a jump of the clock."""
@@ -34,5 +30,11 @@ class Freshness:
     def require(self, now: float) -> None:
         if self._complaint:
             raise Fault(self._complaint)
-        if now - self.measured > self._timeout:
-            raise Fault(f"{self._name} is stale: none for {self._timeout:g} s")
+        if now - self.measured <= self._timeout:
+            return
+        if self._delay > self._timeout:
+            raise Fault(
+                f"{self.name} is stale: it arrives stamped over {self._timeout:g} s in the past; "
+                "synchronise the clocks, or set use_sim_time to match its publisher"
+            )
+        raise Fault(f"{self.name} is stale: none for {self._timeout:g} s")

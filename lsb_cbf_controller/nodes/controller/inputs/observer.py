@@ -37,30 +37,39 @@ class Inputs:
         self._transforms.receive(now)
         self.odometry.receive(now)
 
-    def observe(self, now: float) -> Observation:
-        """Raises a Fault for the first input that is missing, stale or nonsense."""
-        self.pose = None
-        world, pose = self._maps.require(), self.odometry.pose(now)
+    def observe(self, now: float, stalled: float) -> Observation:
+        """Raises a Fault for the first input that is missing, stale or nonsense.
+
+        The seconds for which this computer has just `stalled` do not count against an input, which could not be heard.
+        """
+        self.pose, heard_by = None, now - stalled
+        world = self._maps.require()
+        self.odometry.freshness.require(heard_by)
+        base = self.odometry.pose(now)
         self.frame = self.odometry.frame if world is None else self._maps.frame
-        odometry = self._transforms.lookup(self.frame, self.odometry.frame, now)
+        odometry = self._transforms.lookup(self.frame, self.odometry.frame, heard_by)
         if odometry.mirrored:
             raise Fault(f"the frame '{self.odometry.frame}' is upside down in '{self.frame}'")
-        self.pose = pose = odometry.pose.compose(pose)
+        self.pose = pose = odometry.pose.compose(base)
+        if self.scans:
+            self.scans.freshness.require(heard_by)
         return Observation(
             self.frame,
             self.odometry.continuous_since,
             world,
             pose,
+            base,
             self.odometry.reckoning.twist(now),
-            self.scans.take(now) if self.scans else None,
+            self.scans.take(now, base) if self.scans else [],
             lambda frame: self._locate(frame, pose, now),
         )
 
     def expire(self) -> None:
         """Distrust what was heard before a jump of the clock."""
         self._transforms.expire()
-        for topic in self.topics:
-            topic.freshness.expire()
+        self.odometry.freshness.expire()
+        if self.scans:
+            self.scans.expire()
 
     def _locate(self, frame: str, base: Pose, now: float) -> Placement:
         try:

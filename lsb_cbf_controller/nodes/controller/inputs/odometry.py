@@ -38,8 +38,8 @@ class OdometryInput:
             self._store(message, arrived)
 
     def pose(self, now: float) -> Pose:
-        self.freshness.require(now)
-        return self._pose.compose(self.reckoning.motion(self.freshness.measured, now))
+        """A simulator's message may overtake its clock. The robot is there already, so that is not reckoned back."""
+        return self.reckoning.pose(max(now, self.freshness.measured))
 
     def _store(self, message: Odometry, arrived: float) -> None:
         child = frame_name(message.child_frame_id) or self._given_base or "base_link"
@@ -57,8 +57,10 @@ class OdometryInput:
         v = (linear.x - omega * base.y) * math.cos(base.yaw) + (linear.y + omega * base.x) * math.sin(base.yaw)
         measured = measured_at(message.header, arrived)
         pose, twist = pose.compose(base), Twist(v, omega)
-        if all(_leaps(self._pose, pose, each, measured - self.freshness.measured) for each in (self._twist, twist)):
+        seconds = measured - self.freshness.measured
+        if has_leapt := all(_leaps(self._pose, pose, each, seconds) for each in (self._twist, twist)):
             self.continuous_since = measured
+        self.reckoning.located(measured, pose, has_leapt=has_leapt)
         self._pose, self._twist = pose, twist
         self.reckoning.measured(measured, twist)
         self.freshness.accept(measured, arrived)

@@ -5,29 +5,38 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections import deque
+from typing import Generic, TypeVar
 
 from lsb_cbf_controller.geometry.pose import REST, Pose, Twist
 
 _HISTORY = 512
-"""Entries: over two seconds of odometry at 200 Hz."""
-_SUBSTEP = 0.01
+"""Entries: at one a tick, longer than any timeout of a scan."""
+_SUBSTEP, _MOST_SUBSTEPS = 0.01, 100
+_Value = TypeVar("_Value")
 
 
-class _Series:
-    """Twists over time, each held until the next."""
+class _Series(Generic[_Value]):
+    """Values over time."""
 
-    def __init__(self) -> None:
-        self._entries: deque[tuple[float, Twist]] = deque(maxlen=_HISTORY)
+    def __init__(self, default: _Value) -> None:
+        self._default = default
+        self._entries: deque[tuple[float, _Value]] = deque(maxlen=_HISTORY)
 
-    def add(self, time: float, twist: Twist) -> None:
+    def add(self, time: float, value: _Value) -> None:
         while self._entries and self._entries[-1][0] >= time:  # the clock went back
             self._entries.pop()
-        self._entries.append((time, twist))
+        self._entries.append((time, value))
 
-    def at(self, time: float) -> tuple[float, Twist]:
+    def around(self, time: float) -> tuple[tuple[float, _Value], tuple[float, _Value]]:
+        """The entries before and after a time. Beyond either end, both are that end's."""
         if not self._entries:
-            return time, REST
-        return self._entries[max(bisect_right(self._entries, time, key=lambda entry: entry[0]) - 1, 0)]
+            return (time, self._default), (time, self._default)
+        later = bisect_right(self._entries, time, key=lambda entry: entry[0])
+        return self._entries[max(later - 1, 0)], self._entries[min(later, len(self._entries) - 1)]
+
+    def at(self, time: float) -> tuple[float, _Value]:
+        """The entry that holds at a time."""
+        return self.around(time)[0]
 
 
 class Reckoning:
@@ -38,7 +47,7 @@ class Reckoning:
 
     def __init__(self, latency: float) -> None:
         self._latency = latency
-        self._measured, self._commanded = _Series(), _Series()
+        self._measured, self._commanded, self._poses = _Series(REST), _Series(REST), _Series(Pose())
 
     def measured(self, time: float, twist: Twist) -> None:
         self._measured.add(time, twist)
@@ -46,14 +55,24 @@ class Reckoning:
     def commanded(self, time: float, twist: Twist) -> None:
         self._commanded.add(time + self._latency, twist)
 
+    def located(self, time: float, pose: Pose, *, has_leapt: bool = False) -> None:
+        if has_leapt:
+            self._poses = _Series(Pose())
+        self._poses.add(time, pose)
+
     def twist(self, time: float) -> Twist:
         then, measured = self._measured.at(time)
         (_, before), (_, after) = self._commanded.at(then), self._commanded.at(time)
         return Twist(measured.v + after.v - before.v, measured.omega + after.omega - before.omega)
 
+    def pose(self, time: float) -> Pose:
+        """Where the base is, reckoned from the nearest pose that was measured, so that a poor twist counts least."""
+        then, pose = min(self._poses.around(time), key=lambda entry: abs(entry[0] - time))
+        return pose.compose(self.motion(then, time))
+
     def motion(self, start: float, end: float) -> Pose:
-        """Where the base is at `end`, seen from where it was at `start`."""
-        pose, steps = Pose(), math.ceil((end - start) / _SUBSTEP)
+        """Where the base is at `end`, seen from where it is at `start`. Either may be the earlier."""
+        pose, steps = Pose(), min(math.ceil(abs(end - start) / _SUBSTEP), _MOST_SUBSTEPS)
         for index in range(steps):
             seconds = (end - start) / steps
             pose = pose.advance(self.twist(start + (index + 0.5) * seconds), seconds)

@@ -18,6 +18,14 @@ def test_braking_that_odometry_has_not_shown_yet_counts_from_when_it_reaches_the
     assert reckoning.motion(10.0, 10.25).x == pytest.approx(0.1 * 0.9 + 0.15 * 0.4)
 
 
+def test_an_earlier_pose_is_reckoned_from_the_nearest_measured_one_so_a_wrong_twist_costs_little():
+    reckoning = Reckoning(latency=0.0)
+    for time in (10.0, 10.1, 10.2):
+        reckoning.measured(time, Twist(2.0))
+        reckoning.located(time, Pose(time - 10))
+    assert reckoning.pose(10.09).x == pytest.approx(0.1 - 0.01 * 2.0)
+
+
 def test_what_was_measured_before_the_clock_went_back_is_forgotten():
     reckoning = Reckoning(latency=0.0)
     reckoning.measured(10.0, Twist(1.0))
