@@ -14,6 +14,7 @@ from lsb_cbf_controller.errors import LsbCbfError
 PAGES = {
     "step_time": "benchmarks.md",
     "random_worlds": "benchmarks.md",
+    "hardware": "benchmarks.md",
     "side_by_side": "benchmarks.md",
     "barn": "benchmarks.md",
     "doors": "benchmarks.md",

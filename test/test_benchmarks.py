@@ -6,7 +6,18 @@ from pathlib import Path
 
 CYLINDER = """<model name="post"><pose>-2.25 6 0 0 0 0</pose>
 <link><collision><geometry><cylinder><radius>0.075</radius></cylinder></geometry></collision></link></model>"""
-SECTIONS = ["side_by_side", "barn", "doors", "paper_size", "scaling", "learned_against_exact", "mppi_tuning"]
+SECTIONS = [
+    "step_time",
+    "random_worlds",
+    "hardware",
+    "side_by_side",
+    "barn",
+    "doors",
+    "paper_size",
+    "scaling",
+    "learned_against_exact",
+    "mppi_tuning",
+]
 
 
 def benchmarks(*arguments):

@@ -40,14 +40,14 @@ def random_outline(rng: np.random.Generator, radius: float) -> Array:
     return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
 
 
-def random_case(seed: int) -> Case:
-    """The same case for the same seed."""
+def random_case(seed: int, lengths: tuple[float, float] = _LENGTHS, spare: tuple[float, float] = _SPARE) -> Case:
+    """The same case for the same seed. The robot's length and its spare room are drawn from these ranges."""
     rng = np.random.default_rng(seed)
-    size = math.exp(rng.uniform(*np.log(_LENGTHS)))
+    size = math.exp(rng.uniform(*np.log(lengths)))
     robot = _robot(rng, size)
     route = _route(rng, robot, size)
     # Between two samples the body is within half a sample of one of them.
-    room = robot.margin + (rng.uniform(*_SPARE) + _SAMPLE / 2) * size
+    room = robot.margin + (rng.uniform(*spare) + _SAMPLE / 2) * size
     swept = shapely.union_all([shapely.Polygon(pose.transform(robot.footprint.vertices)) for pose in route])
     return Case(robot, _clutter(rng, swept, room, size), route[0], (Goal(*route[-1]),))
 
