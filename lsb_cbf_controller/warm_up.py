@@ -23,6 +23,7 @@ from lsb_cbf_controller.planning.route.creep import creep_along
 from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.route.knots import knots_of_stop
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.stops import ticks_to_stop
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.situation import Situation
 from lsb_cbf_controller.trip.job import Job
@@ -50,6 +51,8 @@ def warm_up() -> None:
 
     follower = Follower(route, robot)
     follower.locate(start)
+    follower.jump_to(follower.position)
+    ticks_to_stop(limits, (*REST,))
     poses, twists = follower.reference(REST, 3, 1.0, (0.0, 0.0), 1.0)
     situation = Situation(start, known.clearance(start), REST, limits, 0.01, known.obstacles, poses, twists, poses, ())
     proposal = Tracker(robot.footprint, horizon=2).propose(situation)

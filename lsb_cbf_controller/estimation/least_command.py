@@ -30,7 +30,8 @@ class LeastCommand:
     def observe(self, command: Twist, motion: Twist, lag: float) -> None:
         """Take in a tick."""
         if command == REST:
-            self._restart()
+            if self._size(self._made) + self._size(motion) > _IGNORED * self._size(self._asked):
+                self._restart()  # Short moves that were all ignored add up.
             return
         self._ticks += 1
         self._asked = Twist(self._asked.v + command.v, self._asked.omega + command.omega)

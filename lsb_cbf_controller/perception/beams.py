@@ -70,23 +70,26 @@ def base_at(trail: Array, time: float, then: float) -> Triple:
 
 
 @kernel
-def _is_own(body: Array, x: float, y: float, cos: float, sin: float) -> bool:
-    """Whether a hit is under the outline, or just short of it along its beam. One just beyond it is a near obstacle."""
-    rounding = body[SIZE, ROUNDING]
+def _is_own(body: Array, beams: Array, k: int, range_min: float) -> bool:
+    """Whether a hit is under the outline, or just short of it along its beam. One just beyond it is a near obstacle,
+    unless it was too close to measure, and so lies somewhere nearer.
+    """
+    (x, y), cos, sin, rounding = end_of(beams, k), beams[k, COS], beams[k, SIN], body[SIZE, ROUNDING]
     if length(x, y) > body[SIZE, LEVER] + rounding + _BLUR:
         return False
     if corner_contact(body, x, y, rounding)[VALUE] <= _SKIN:
         return True
-    return corner_contact(body, x + _BLUR * cos, y + _BLUR * sin, rounding)[VALUE] < 0
+    blur = -_BLUR if beams[k, RANGE] <= range_min else _BLUR
+    return corner_contact(body, x + blur * cos, y + blur * sin, rounding)[VALUE] < 0
 
 
 @kernel
-def aim(beams: Array, body: Array, mount: Triple, first: float, step: float) -> None:
+def aim(beams: Array, body: Array, mount: Triple, first: float, step: float, range_min: float) -> None:
     """Point the beams from the lidar's mount, in the base's frame, and drop those that end on the robot itself."""
     for k in range(len(beams)):
         bearing = mount[YAW] + first + k * step
         put(beams, k, (mount[X], mount[Y], math.cos(bearing), math.sin(bearing)))
-        if beams[k, KIND] == HIT and _is_own(body, *end_of(beams, k), beams[k, COS], beams[k, SIN]):
+        if beams[k, KIND] == HIT and _is_own(body, beams, k, range_min):
             beams[k, KIND] = NOTHING
 
 

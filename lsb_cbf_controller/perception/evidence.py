@@ -73,7 +73,7 @@ def _beam_before(beams: Array, step: float, middle: float, x: float, y: float) -
         if along <= 0:
             return -1
         place = k + aside / along / step
-        if abs(place - k) < 1:
+        if abs(place - k) < 1.1:
             if 0 <= place < count - 1:
                 return int(place)
             return count - 1 if count * abs(step) > math.tau - 1.5 * abs(step) else -1

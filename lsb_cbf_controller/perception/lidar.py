@@ -62,7 +62,7 @@ class LidarReader:
         step, range_max, mount = float(scan.angle_increment), float(scan.range_max), Pose(*map(float, scan.mount))
         self._writes_infinity = self._writes_infinity or bool((ranges == np.inf).any())
         beams = read_ranges(ranges, float(scan.range_min), range_max, not self._writes_infinity)
-        aim(beams, body, (*mount,), float(scan.angle_min), step)
+        aim(beams, body, (*mount,), float(scan.angle_min), step, float(scan.range_min))
         measure_noise(beams, self._noise)
         drop_veils(beams, step)
         _place_in_time(beams, scan, trail)

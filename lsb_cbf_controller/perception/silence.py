@@ -25,14 +25,15 @@ _SURELY_WITHIN = 3.0
 _COVERED_SECTOR = 0.25
 """The share of its beams that a lidar misses known things with, from which none of those beams is believed."""
 _BLIND_RATIO, _BLIND_SHARE = 3, 0.03
-"""A lidar is blind when its misses are so many times its returns, and at least this share of its beams."""
+"""A lidar is blind when its misses are so many times its returns, and at least this share of its beams; or when
+nothing returns, and fewer than that say anything at all."""
 
 
 def judge_silence(beams: Array, tree: Array, world: World, trusted: float) -> bool:
     """Cut the silent beams to what they show, and say whether the lidar is blind. It sees `trusted` metres."""
     missed, returns = _cut_at_known_things(beams, tree, trusted)
     if not len(missed):
-        return False
+        return not returns and np.count_nonzero(beams[:, KIND] != NOTHING) < _BLIND_SHARE * len(beams)
     if (grid := world.grid) is not None:  # The rim of what a map has seen is no wall.
         rows = beams[missed]
         ends = rows[:, FROM_X:COS] + rows[:, COS:RANGE] * (rows[:, RANGE, None] + grid.resolution / 2)

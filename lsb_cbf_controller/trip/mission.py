@@ -188,9 +188,10 @@ class Mission:
             self._take_up(result, motion)
 
     def _awaits_scans(self, motion: Motion) -> bool:
-        """Where the map has made room for the robot, the lidar first has to show what is really there."""
-        known = self._known
-        if motion.is_at_rest and known.has_looked and known.stand_at(motion.pose):
+        """Where the map has made room for the robot, or hits lie within its margin, scans first have to agree."""
+        known, is_setting_off = self._known, self.pursuit is None and not self._scans_wanted
+        is_cramped = is_setting_off and known.scans < CONFIRMED and known.clearance(motion.pose) < self._robot.margin
+        if motion.is_at_rest and known.has_looked and (known.stand_at(motion.pose) or is_cramped):
             self._scans_wanted, self._scan_patience = known.scans + int(CONFIRMED), RETRY_TICKS
         if known.scans < self._scans_wanted:
             self._scan_patience -= 1
