@@ -8,15 +8,19 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from lsb_cbf_controller.geometry.grid import Grid
+from lsb_cbf_controller.geometry.grid import FREE, Grid
 
 Indices = NDArray[np.intp]
 
 
-def squares(grid: Grid, rows: Indices, columns: Indices) -> NDArray[np.object_]:
-    """The cells as polygons."""
-    boxes = shapely.box(columns, rows, columns + 1, rows + 1)
-    return np.asarray(shapely.transform(boxes, lambda corners: grid.origin.transform(corners * grid.resolution)))
+def drawn_area(grid: Grid, window: shapely.Geometry) -> shapely.Geometry:
+    """The occupied cells within the grid's own box around a window."""
+    rows, columns = _box_around(grid, shapely.transform(window, grid.in_cells))
+    is_drawn = np.pad(grid.cells[rows, columns] > FREE, ((0, 0), (1, 1)))
+    row, change = np.nonzero(is_drawn[:, 1:] != is_drawn[:, :-1])
+    row, change = row[::2] + rows.start, change + columns.start
+    runs = shapely.union_all(shapely.box(change[::2], row, change[1::2], row + 1))
+    return shapely.transform(runs.simplify(0), lambda corners: grid.origin.transform(corners * grid.resolution))
 
 
 def cells_under(grid: Grid, area: shapely.Geometry) -> tuple[Indices, Indices]:
@@ -24,14 +28,14 @@ def cells_under(grid: Grid, area: shapely.Geometry) -> tuple[Indices, Indices]:
     inner = shapely.transform(area, grid.in_cells).buffer(-0.01)
     if inner.is_empty:
         return np.empty(0, np.intp), np.empty(0, np.intp)
-    left, bottom, right, top = (math.floor(bound) for bound in inner.bounds)
-    height, width = grid.cells.shape
-    rows, columns = (
-        part.ravel()
-        for part in np.meshgrid(
-            np.arange(max(bottom, 0), min(top + 1, height)), np.arange(max(left, 0), min(right + 1, width))
-        )
-    )
+    rows, columns = np.mgrid[_box_around(grid, inner)].reshape(2, -1)
     shapely.prepare(inner)
     under = shapely.intersects(inner, shapely.box(columns, rows, columns + 1, rows + 1))
     return rows[under], columns[under]
+
+
+def _box_around(grid: Grid, in_cells: shapely.Geometry) -> tuple[slice, slice]:
+    """The rows and the columns that an area reaches into. They are empty for one that is off the grid."""
+    left, bottom, right, top = (math.floor(bound) for bound in in_cells.bounds)
+    height, width = grid.cells.shape
+    return slice(*np.clip((bottom, top + 1), 0, height)), slice(*np.clip((left, right + 1), 0, width))

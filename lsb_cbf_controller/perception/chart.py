@@ -25,7 +25,7 @@ class Chart:
         """Where the robot stood on something that the map draws."""
         self._latest: tuple[Array, ...] = ()
         self._earlier: deque[Array] = deque(maxlen=_SWEEPS_KEPT)
-        self._kept_at = Pose(math.inf, math.inf)
+        self._kept_at = self._seen_from = Pose(math.inf, math.inf)
         self._given = self.world = World()
         self.exists = False
 
@@ -33,11 +33,13 @@ class Chart:
         """Use another map, or none."""
         self.exists, given = world is not None, world or World()
         self._given = given.explorable if self._allow_unknown else given
+        if self._has_left(self._seen_from):
+            self._stood_at = None
         self.world = carved(self._given, self._footprint, self._stood_at) if self._stood_at else self._given
 
     def note(self, sweeps: Sequence[Array], pose: Pose) -> None:
         """Keep the latest beams, and some from each reach of the way here."""
-        self._latest = tuple(sweeps)
+        self._latest, self._seen_from = tuple(sweeps), pose
         if math.dist(pose.xy, self._kept_at.xy) > self._footprint.reach:
             self._earlier.extend(sweeps)
             self._kept_at = pose
@@ -55,11 +57,20 @@ class Chart:
 
     def stand_at(self, pose: Pose) -> bool:
         """Make room for a robot at rest, and take back the room made elsewhere. Says whether room was made."""
-        if self._stood_at and math.dist(pose.xy, self._stood_at.xy) > (AROUND + 1) * self._footprint.reach:
+        if self._has_left(pose):
             self._stood_at, self.world = None, self._given
-        if signed(self.world.tree, self._footprint.packed, (*pose,))[VALUE] > 0:
+        if self._has_room(self.world, pose):
             return False
-        if (roomy := carved(self._given, self._footprint, pose)) is self._given or pose == self._stood_at:
+        roomy = carved(self._given, self._footprint, pose)
+        if roomy is self._given or not self._has_room(roomy, pose):
             return False
         self._stood_at, self.world = pose, roomy
         return True
+
+    def _has_left(self, pose: Pose) -> bool:
+        """Whether a robot at this pose is clear of the place where room was made."""
+        far = (AROUND + 1) * self._footprint.reach
+        return self._stood_at is not None and math.dist(pose.xy, self._stood_at.xy) > far
+
+    def _has_room(self, world: World, pose: Pose) -> bool:
+        return signed(world.tree, self._footprint.packed, (*pose,))[VALUE] > 0
