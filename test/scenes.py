@@ -1,12 +1,16 @@
 """Small worlds for the core's tests, and Shapely as the judge of what happens in them."""
 
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from lsb_cbf_controller import Footprint, Goal, Navigator, Pose, Robot, Twist, World
+from lsb_cbf_controller.estimation.estimator import Estimator
+from lsb_cbf_controller.geometry.grid import FREE, OCCUPIED, UNKNOWN
 from lsb_cbf_controller.geometry.pose import TICK
+from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.generator import random_outline
 from lsb_cbf_controller.sim.lidar import Lidar
@@ -28,6 +32,25 @@ def cart(outline=None, **facts):
 
 def wall_with_door(width, x=2.0, thickness=0.1):
     return [box(x, width / 2, x + thickness, 30), box(x, -30, x + thickness, -width / 2)]
+
+
+def room_map(occupied=(), unknown=(), frame=ORIGIN):
+    """ROOM in 5 cm cells, with its wall, and with these rectangles (xmin, ymin, xmax, ymax), all moved to `frame`."""
+    x, y = np.meshgrid(np.arange(-2.075, 6.1, 0.05), np.arange(-2.075, 2.1, 0.05))
+    cells = np.full(x.shape, OCCUPIED)
+    for value, rectangles in ((FREE, [ROOM]), (OCCUPIED, occupied), (UNKNOWN, unknown)):
+        for xmin, ymin, xmax, ymax in rectangles:
+            cells[(xmin < x) & (x < xmax) & (ymin < y) & (y < ymax)] = value
+    return World.from_grid(cells, 0.05, frame.compose(Pose(-2.1, -2.1)))
+
+
+def front_half(scan):
+    return replace(scan, ranges=scan.ranges[180:541], angle_min=-np.pi / 2)
+
+
+def rear_half(scan):
+    ranges = np.roll(scan.ranges, 180)[:361]
+    return replace(scan, ranges=ranges, angle_min=-np.pi / 2, mount=Pose(0, 0, np.pi))
 
 
 def random_world(rng):
@@ -119,3 +142,60 @@ class Rig:
             if not step.state.active or until(step):
                 break
         return step
+
+
+def set_off(truth, told, goal, robot=None, start=ORIGIN, allow_unknown=False, **lidar):
+    """A robot with a lidar, which is `told` a map or None, and has been given a goal."""
+    robot = robot or cart(margin=0.03)
+    rig = Rig(robot, truth, Navigator(robot, told, lidar=True, allow_unknown=allow_unknown), start, lidar)
+    rig.navigator.set_goal(Goal(*goal))
+    return rig
+
+
+def assert_within_limits(rig):
+    changes = np.abs(np.diff([step.command for step in rig.steps], axis=0)) / TICK
+    assert (changes <= (rig.robot.max_accel + 1e-9, rig.robot.max_turn_accel + 1e-9)).all()
+
+
+class Slow(Executor):
+    """Holds each job until the test lets it finish."""
+
+    def __init__(self):
+        self.jobs = []
+
+    def submit(self, fn, /, *args, **kwargs):
+        self.jobs.append((Future(), lambda: fn(*args, **kwargs)))
+        return self.jobs[-1][0]
+
+    def finish(self):
+        for future, work in self.jobs:
+            if not future.done():
+                future.set_result(work())
+
+
+class Senses:
+    """Estimation and perception alone, a tick at a time. The poses that it is given are its odometry too."""
+
+    def __init__(self, world=None, robot=None):
+        robot = robot or cart()
+        self.known, self._estimator, self._ticks = Surroundings(robot, world, lidar=True), Estimator(robot), 0
+
+    def see(self, pose, *scans, odometry=None):
+        """The pose to drive by."""
+        self._ticks += 1
+        estimate = self._estimator.update(self._ticks * TICK, pose, None, odometry or pose, has_goal=False)
+        return self.known.update(estimate._replace(pose=pose, noise=0.0), scans).pose
+
+    @property
+    def confirmed(self):
+        """Rows of x, y and radius."""
+        return _discs(self.known.obstacles.scanned)
+
+    @property
+    def suspected(self):
+        """The same, with the points that no later scan has confirmed."""
+        return _discs(self.known.obstacles.suspected[len(self.known.chart.world.tree) :])
+
+
+def _discs(tree):
+    return tree[tree[:, -1] == 0][:, [0, 1, 4]]

@@ -1,9 +1,7 @@
 import math
-from concurrent.futures import Executor, Future
 
-import numpy as np
 import pytest
-from scenes import ORIGIN, ROOM, Rig, box, cart, wall_with_door
+from scenes import ORIGIN, ROOM, Rig, assert_within_limits, box, cart, wall_with_door
 
 from lsb_cbf_controller import Cause, Goal, Navigator, Pose, State, Twist, World
 from lsb_cbf_controller.geometry.pose import REST
@@ -16,11 +14,6 @@ def at_full_speed(world=EMPTY, **options):
     rig.navigator.set_goal(Goal(5.5, 0, 0))
     assert rig.run(until=lambda step: step.command.v > 0.89).state is State.DRIVING
     return rig
-
-
-def assert_within_limits(rig):
-    changes = np.abs(np.diff([step.command for step in rig.steps], axis=0)) / 0.05
-    assert (changes <= (rig.robot.max_accel + 1e-9, rig.robot.max_turn_accel + 1e-9)).all()
 
 
 def test_it_is_idle_without_a_goal_and_an_outcome_lasts_until_the_next():
@@ -71,28 +64,6 @@ def test_a_robot_that_is_already_rolling_is_taken_over_at_its_speed():
     navigator = Navigator(cart(), EMPTY)
     navigator.set_goal(Goal(-1, 0))
     assert navigator.step(0.0, ORIGIN, Twist(0.8, 0)).command.v >= 0.8 - 1.1 * 0.05 - 1e-9
-
-
-class Slow(Executor):
-    """Holds each job until the test lets it finish."""
-
-    def submit(self, fn, /, *args, **kwargs):
-        future = Future()
-        self.finish = lambda: future.set_result(fn(*args, **kwargs))
-        return future
-
-
-@pytest.mark.parametrize("ticks", [1, 6, 60])
-def test_steps_go_on_and_brake_while_a_plan_is_being_made(ticks):
-    planner = Slow()
-    rig = Rig(cart(), EMPTY, Navigator(cart(), EMPTY, executor=planner))
-    for goal in (Goal(5, 0), Goal(0, 1.2, 3)):
-        rig.navigator.set_goal(goal)
-        assert {rig.tick().state for _ in range(ticks)} == {State.PLANNING}
-        planner.finish()
-        rig.run(2)
-    assert rig.run(20).state is State.REACHED
-    assert_within_limits(rig)
 
 
 def test_the_speed_limit_and_the_margin_change_on_the_way():

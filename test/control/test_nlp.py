@@ -12,7 +12,8 @@ def sidestepped(offset, radius):
     problem.stages[:, [nlp.REFERENCE, nlp.CENTRE]] = 0.1 * np.arange(1, nlp.HORIZON + 1)[:, None]
     problem.stages[:, [nlp.REFERENCE + 1, nlp.REFERENCE_TWIST, nlp.STEERING, nlp.RADIUS]] = offset, 0.1, 1.5, radius
     problem.guess[:] = (0.1, 0.0)
-    problem.limit(np.tile((0.0, -0.08), (nlp.HORIZON, 1)), np.tile((0.12, 0.08), (nlp.HORIZON, 1)), np.full(2, 0.01))
+    change = np.full((nlp.HORIZON - 1, 2), 0.01)
+    problem.limit(np.tile((0.0, -0.08), (nlp.HORIZON, 1)), np.tile((0.12, 0.08), (nlp.HORIZON, 1)), -change, change)
     return problem
 
 

@@ -28,7 +28,7 @@ def test_wheels_that_lag_or_fall_short_get_through_a_tight_door(lag, gain):
     rig.navigator.set_goal(Goal(4, 0.8, 0))
     assert rig.run(20).state is State.REACHED
     assert rig.base.min_clearance > robot.margin
-    assert rig.navigator._estimator.wheels.seconds == pytest.approx((lag, lag), abs=0.03)
+    assert rig.navigator._estimator.wheels.lags == pytest.approx((lag, lag), abs=0.03)
 
 
 @pytest.mark.parametrize("seed", range(4))

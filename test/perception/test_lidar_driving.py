@@ -2,28 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scenes import ORIGIN, ROOM, Rig, box, cart, wall_with_door
+from scenes import ORIGIN, ROOM, box, cart, drive, front_half, oracle, set_off, wall_with_door
 
-from lsb_cbf_controller import Cause, Goal, InputError, Navigator, Pose, Scan, State, World
-from lsb_cbf_controller.perception import memory
-from lsb_cbf_controller.perception.surroundings import Surroundings
+from lsb_cbf_controller import Cause, Goal, InputError, Navigator, Pose, State, World
 from lsb_cbf_controller.sim.generator import random_case
+from lsb_cbf_controller.sim.hardware import PRESETS
 from lsb_cbf_controller.sim.lidar import Lidar
 
 OPEN_DOOR = World(ROOM, wall_with_door(0.9))
 SHUT_DOOR = World(ROOM, [*wall_with_door(0.9), box(2, -0.5, 2.1, 0.5)])
 CRATE = World(ROOM, [box(1.8, -0.5, 2.3, 0.4)])
-
-
-def set_off(truth, told, goal, robot=None, start=ORIGIN, **lidar):
-    robot = robot or cart(margin=0.03)
-    rig = Rig(robot, truth, Navigator(robot, told, lidar=True), start, lidar)
-    rig.navigator.set_goal(Goal(*goal))
-    return rig
-
-
-def front_half(scan):
-    return replace(scan, ranges=scan.ranges[180:541], angle_min=-np.pi / 2)
 
 
 @pytest.mark.parametrize("told", [World(ROOM), None])
@@ -89,16 +77,6 @@ def test_it_drives_no_faster_than_it_can_stop_within_its_lidars_range(mapped):
     assert max(step.command.v for step in rig.steps) ** 2 / (2 * 0.4) < 1.5
 
 
-@pytest.mark.parametrize("nothing", [np.nan, 0.0])
-def test_without_a_map_beams_that_say_nothing_show_no_free_space(nothing):
-    rig = set_off(CRATE, None, (4.5, 0))
-    rig.scanned = lambda scan: replace(scan, ranges=np.full(720, nothing))
-    step = rig.run(40)
-    assert step.state is State.STUCK
-    assert "seen" in step.reason
-    assert rig.base.pose.x < 0.3
-
-
 def test_noisy_ranges_dropouts_and_its_own_body_do_not_stop_it():
     rig, rng = (
         set_off(World(ROOM, [*OPEN_DOOR.polygons, box(3.3, -0.2, 3.6, 0.6)]), OPEN_DOOR, (5, 0)),
@@ -120,23 +98,6 @@ def test_scanned_obstacles_move_with_a_correction_of_the_pose():
     assert navigator.step(0.05, jump).clearance == pytest.approx(before, abs=0.02)
 
 
-def test_a_late_scan_is_placed_where_it_was_taken_and_so_is_the_body_that_it_hit():
-    known = Surroundings(cart(), None, lidar=True)
-    scan = Scan(np.array([2.0, 0.5]), 0.0, np.pi, 10.0, mount=Pose(0.2, 0, 0), taken_at=Pose(-0.3, 0, 0))
-    known.observe(Pose(1, 0, 0), 0.0, scan)
-    assert known._memory.points == pytest.approx(np.array([[2.9, 0]]))
-
-
-def test_memory_is_bounded_and_keeps_what_is_near():
-    known, rng = Surroundings(cart(), None, lidar=True), np.random.default_rng(0)
-    known.observe(ORIGIN, 0.0, Scan(np.array([1.0]), 0.0, 0.01, 90.0))
-    for _ in range(40):
-        known.observe(ORIGIN, 0.0, Scan(rng.uniform(2, 80, 2000), rng.uniform(1, 1.1), 0.002, 90.0))
-        assert len(known._memory.points) <= memory.MAX_POINTS
-    assert len(known._memory.points) > memory.MAX_POINTS / 2
-    assert np.hypot(*known._memory.points.T).min() == 1
-
-
 def test_a_scan_is_not_silently_dropped_by_a_navigator_without_a_lidar():
     with pytest.raises(InputError, match="lidar=True"):
         Navigator(cart()).step(0.0, ORIGIN, scan=Lidar(CRATE).scan(ORIGIN))
@@ -154,12 +115,11 @@ def test_an_unmapped_wall_right_beside_the_body_is_not_taken_for_the_body():
     assert rig.run(20).state is State.REACHED
 
 
-def test_a_new_map_of_any_size_replaces_the_old_one_and_leaves_the_scanned_obstacles_as_they_were():
-    known = Surroundings(cart(), World(ROOM), lidar=True)
-    known.observe(ORIGIN, 0.0, Lidar(CRATE).scan(ORIGIN))
-    scanned = known.scanned.copy()
-    speckled = World.from_grid(100 * (np.random.default_rng(0).random((500, 500)) < 0.3), 0.1)
-    assert len(speckled.tree) > 6 * memory.MAX_POINTS > len(scanned) > 0
-    for world in (SHUT_DOOR, speckled, OPEN_DOOR):
-        known.set_world(world)
-        assert np.array_equal(known.tree, np.vstack([world.tree, scanned]))
+@pytest.mark.parametrize("hardware", ["hobby", "industrial", "skid-steer"])
+def test_imperfect_hardware_gets_through_a_door_and_round_a_thin_leg_that_the_map_lacks(hardware):
+    robot, truth = cart(margin=0.03, max_stall=0.15), World(ROOM, OPEN_DOOR.polygons, [(3.6, 0, 0.01)])
+    navigator = Navigator(robot, OPEN_DOOR, lidar=True)
+    run = drive(robot, truth, [(5, 0)], Pose(0, -1, 0.4), navigator, lidar=Lidar(truth), hardware=PRESETS[hardware])
+    assert run.outcome == "reached", run.reason
+    assert run.trace[-1, 0] < 20
+    assert oracle(truth, robot.footprint, run.trace[:, 1:4]).min() > robot.margin / 2

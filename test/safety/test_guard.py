@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scenes import (
     ROOM,
+    Rig,
     assert_arrives,
     cart,
     drive,
@@ -16,39 +17,91 @@ from scenes import (
     wall_with_door,
 )
 
-from lsb_cbf_controller import Pose, Robot, Twist, World
+from lsb_cbf_controller import Goal, Pose, Robot, Twist, World
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.control.controller import Proposal
+from lsb_cbf_controller.estimation.estimate import Doubt, Lapse
 from lsb_cbf_controller.geometry.pose import REST, TICK
 from lsb_cbf_controller.navigator import CustomNavigator, Parts
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.situation import Obstacles, Situation
 
 DOOR = World(ROOM, wall_with_door(0.6))
+FLOOR, NO_DOUBT = 0.01, Doubt()
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_whatever_the_guard_lets_through_keeps_the_floor_and_the_limits(seed):
-    rng = np.random.default_rng(seed)
-    world, floor = random_world(rng), 0.01
-    robot = Robot(random_footprint(rng), 2.0, 1.0, 3.0, rng.uniform(0.5, 4), rng.uniform(2, 10))
-    starts = rng.uniform(0, 5, (50, 3))
-    pose = start = Pose(*starts[oracle(world, robot.footprint, starts).argmax()].tolist())
-    guard, commands, refusals = Guard(robot, lambda *_: True), [REST], 0
-    for tick in range(200):
-        if tick % 20 == 0:
-            wish = rng.uniform(-3, 3, 2) + rng.normal(0, 0.3, (8, 2))
-        obstacles = Obstacles(world.tree, world.tree[:0], "")
-        clearance = ExactClearance(world, robot.footprint).at(pose)
-        situation = Situation(pose, clearance, commands[-1], robot.limits, floor, obstacles, starts, wish, starts, ())
-        command, refusal = guard.admit(situation, wish)
-        pose, commands, refusals = pose.advance(command, TICK), [*commands, command], refusals + bool(refusal)
-    twists = np.vstack([commands, guard.stop])
-    assert 0 < refusals < 200
-    assert oracle(world, robot.footprint, poses_along(start, twists, 8)).min() >= floor - 1e-9
-    assert (np.abs(np.diff(twists, axis=0)) <= np.array([robot.max_accel, robot.max_turn_accel]) * TICK + 1e-9).all()
-    assert (np.abs(twists) <= (2.0, 3.0)).all()
-    assert Twist(*twists[-1]) == REST
+class Reckless:
+    """A random robot in a random world, which asks its guard for random twists."""
+
+    def __init__(self, seed, **facts):
+        self.rng = rng = np.random.default_rng(seed)
+        self.world = random_world(rng)
+        self.robot = Robot(random_footprint(rng), 2.0, 1.0, 3.0, rng.uniform(0.5, 4), rng.uniform(2, 10), **facts)
+        starts = rng.uniform(0, 5, (50, 3))
+        self.pose = self._start = Pose(*starts[oracle(self.world, self.robot.footprint, starts).argmax()].tolist())
+        self.guard, self.commands, self.refusals = Guard(self.robot, lambda *_: True), [REST], []
+
+    def ask(self, doubt=NO_DOUBT):
+        if len(self.refusals) % 20 == 0:
+            self._wish = self.rng.uniform(-3, 3, 2) + self.rng.normal(0, 0.3, (8, 2))
+        tree, poses = self.world.tree, np.array([self.pose])
+        clearance = ExactClearance(self.world, self.robot.footprint).at(self.pose)
+        facts = self.commands[-1], self.robot.limits, FLOOR, Obstacles(tree, tree[:0], tree, "")
+        situation = Situation(self.pose, clearance, *facts, poses, self._wish, poses, (), doubt)
+        command, refusal = self.guard.admit(situation, self._wish)
+        self.refusals.append(bool(refusal))
+        self.hold(command)
+
+    def hold(self, command):
+        self.pose = self.pose.advance(command, TICK)
+        self.commands.append(command)
+
+    def assert_kept_the_floor_and_the_limits(self):
+        robot, twists = self.robot, np.vstack([self.commands, self.guard.stop])
+        assert 0 < sum(self.refusals) < len(self.refusals)
+        assert oracle(self.world, robot.footprint, poses_along(self._start, twists, 8)).min() >= FLOOR - 1e-9
+        before, after = twists[:-1, 0], twists[1:, 0]
+        lost = np.clip(np.sign(before) * (before - after), 0, np.abs(before))
+        gained = np.abs(after - before) - lost
+        assert (lost / (robot.max_decel or robot.max_accel) + gained / robot.max_accel <= TICK + 1e-9).all()
+        assert (np.abs(np.diff(twists[:, 1])) <= robot.max_turn_accel * TICK + 1e-9).all()
+        assert (np.abs(twists) <= (2.0, 3.0)).all()
+        assert Twist(*twists[-1]) == REST
+
+
+@pytest.mark.parametrize(("seed", "max_decel"), list(enumerate([None] * 8 + [0.3, 0.3, 6.0, 6.0])))
+def test_whatever_the_guard_lets_through_keeps_the_floor_and_the_limits(seed, max_decel):
+    run = Reckless(seed, max_decel=max_decel)
+    for _ in range(200):
+        run.ask()
+    run.assert_kept_the_floor_and_the_limits()
+
+
+@pytest.mark.parametrize("max_decel", [None, 6.0])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_base_that_holds_any_one_command_of_a_stop_for_max_stall_keeps_the_floor(seed, max_decel):
+    run, may_stall = Reckless(seed, max_stall=0.3, max_decel=max_decel), False
+    for _ in range(200):
+        run.ask()
+        may_stall |= not run.refusals[-1]
+        if may_stall and run.rng.random() < 0.3:
+            missed, may_stall = int(run.rng.choice([1, 3, 6, 6])), False
+            for _ in range(missed):
+                run.hold(run.commands[-1])
+            run.guard.catch_up(Lapse(missed, was_held=True))
+    run.assert_kept_the_floor_and_the_limits()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stop_keeps_half_of_the_floor_at_each_end_of_what_the_wheels_may_do(seed):
+    run, doubt = Reckless(seed), Doubt(least_turn=0.5, most_turn=1.3, delay=TICK)
+    for _ in range(100):
+        pose = run.pose
+        run.ask(doubt)
+        for share in () if run.refusals[-1] else doubt[:2]:
+            twists = np.vstack([run.commands[-1:] * 2, run.guard.stop]) * (1, share)
+            assert oracle(run.world, run.robot.footprint, poses_along(pose, twists, 2)).min() >= FLOOR / 2 - 1e-9
+    assert 0 < sum(run.refusals) < 100
 
 
 class Garbage:
@@ -66,3 +119,16 @@ def test_with_a_solver_that_returns_garbage_the_robot_creeps_to_its_goal_untouch
     robot = cart()
     navigator = CustomNavigator(robot, DOOR, Parts(Garbage(*twists)))
     assert_arrives(drive(robot, DOOR, [(3.2, 0.5)], Pose(0.5, -0.8, 0.3), navigator), robot, DOOR)
+
+
+@pytest.mark.parametrize("at", [24, 32, 36, 40, 48])
+def test_a_robot_that_is_driven_at_a_wall_keeps_its_margin_whenever_its_computer_stalls(at):
+    robot, wall = cart(max_stall=0.3), World(ROOM, wall_with_door(0.9))
+    rig = Rig(robot, wall, CustomNavigator(robot, wall, Parts(Garbage((9.0, 0.0)))), Pose(-0.5, 1.2, 0))
+    rig.navigator.set_goal(Goal(4, 0))
+    for tick in range(80):
+        step = rig.tick()
+        for _ in range(6 * (tick == at)):
+            rig.apply(step)
+    assert any(step.guarded for step in rig.steps)
+    assert rig.base.min_clearance >= robot.margin - 1e-9
