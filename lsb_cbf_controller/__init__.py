@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.files.robot import load_robot
     from lsb_cbf_controller.files.world import load_world
     from lsb_cbf_controller.geometry.footprint import Footprint
+    from lsb_cbf_controller.geometry.mover import Mover
     from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
     from lsb_cbf_controller.geometry.world import World
     from lsb_cbf_controller.navigator import Navigator
@@ -26,6 +27,7 @@ __all__ = [
     "Goal",
     "InputError",
     "LsbCbfError",
+    "Mover",
     "Navigator",
     "Pose",
     "Robot",
@@ -45,6 +47,7 @@ _HOMES = {
     "files.robot": ("load_robot",),
     "files.world": ("load_world",),
     "geometry.footprint": ("Footprint",),
+    "geometry.mover": ("Mover",),
     "geometry.pose": ("Goal", "Pose", "Tolerance", "Twist"),
     "robot.facts": ("Robot",),
     "geometry.world": ("World",),

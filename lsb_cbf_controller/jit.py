@@ -26,7 +26,7 @@ from numba.core.runtime import rtsys
 
 _log = logging.getLogger(__name__)
 _PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(rf"^from {_PACKAGE.name}\.([\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(rf"^from {_PACKAGE.name}\.([\w.]+) import (\w*)", re.MULTILINE)
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,7 +57,8 @@ def _reachable_digest(path: Path) -> str:
         source = pending.pop()
         if source not in reached and source.is_file():
             reached.add(source)
-            pending += [_PACKAGE / f"{name.replace('.', '/')}.py" for name in _IMPORT.findall(_source(source))]
+            for home, first in _IMPORT.findall(_source(source)):  # What is imported may itself be a module.
+                pending += [_PACKAGE / f"{name.replace('.', '/')}.py" for name in (home, f"{home}.{first}")]
     return hashlib.sha256("".join(sorted(map(_source, reached))).encode()).hexdigest()
 
 

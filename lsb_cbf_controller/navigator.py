@@ -15,9 +15,11 @@ from lsb_cbf_controller.control.controller import Controller, Proposal
 from lsb_cbf_controller.control.tracker import Tracker
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimator import Estimator
+from lsb_cbf_controller.geometry.mover import Mover
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.perception.movers.given import as_table
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.surroundings import MAX_SCANS, Surroundings
 from lsb_cbf_controller.robot.facts import Robot
@@ -26,6 +28,7 @@ from lsb_cbf_controller.safety.unguarded import Unguarded
 from lsb_cbf_controller.status import State, Step
 from lsb_cbf_controller.trip.job import InlineExecutor
 from lsb_cbf_controller.trip.mission import Mission
+from lsb_cbf_controller.trip.patience import PATIENCE
 from lsb_cbf_controller.trip.trip import Trip
 from lsb_cbf_controller.trip.verdict import Verdict
 from lsb_cbf_controller.warm_up import warm_up
@@ -48,6 +51,8 @@ class Parts(NamedTuple):
     guarded: bool = True
     """Only a simulation may switch the guard off."""
     mission: type[Mission] = Mission
+    predicts: bool = True
+    """Without it, whatever scans show is taken to stand still."""
 
 
 class Navigator:
@@ -61,17 +66,19 @@ class Navigator:
         lidar: bool = False,
         executor: Executor | None = None,
         allow_unknown: bool = False,
+        patience: float = PATIENCE,
     ) -> None:
         """Without a `world` the plane is endless and empty. With `lidar`, the robot goes only where scans allow.
 
         Routes are planned on the `executor`, while the robot drives on; without one, inside `step`. With
-        `allow_unknown`, what the map has not seen counts as free until the lidar shows otherwise.
+        `allow_unknown`, what the map has not seen counts as free until the lidar shows otherwise. Someone who stands
+        in the only way is waited for for `patience` seconds.
         """
         warm_up()
         parts = self._parts()
         self._estimator = Estimator(robot)
-        self._surroundings = Surroundings(robot, world, lidar=lidar, allow_unknown=allow_unknown)
-        self._trip = Trip(robot, self._surroundings, executor or InlineExecutor(), parts.mission)
+        self._surroundings = Surroundings(robot, world, lidar=lidar, allow_unknown=allow_unknown, tracks=parts.predicts)
+        self._trip = Trip(robot, self._surroundings, executor or InlineExecutor(), parts.mission, patience)
         self._controller = parts.controller or Tracker(robot.footprint)
         self._guard = Guard(robot, self._surroundings.is_known) if parts.guarded else Unguarded(robot)
 
@@ -115,32 +122,33 @@ class Navigator:
         twist: Twist | None = None,
         scan: Scan | Sequence[Scan] | None = None,
         odometry: Pose | None = None,
+        movers: Sequence[Mover] | None = None,
     ) -> Step:
-        """The command for this tick. `pose`, `twist` and `odometry` are measured at `now`; give each scan once."""
+        """The command for this tick. All but scans is as of `now`. Give each scan, and list of movers, once."""
         if not all(abs(part) <= MAX_COORDINATE for part in (*pose, *(twist or ()), *(odometry or ()))):
             return self.brake(now, "the pose or the twist is not finite")
         base, known, trip, guard = self._estimator, self._surroundings, self._trip, self._guard
 
         estimate = base.update(now, pose, twist, odometry, has_goal=trip.mission is not None)
         guard.catch_up(estimate.lapse)
-        fix = known.update(estimate, _as_list(scan))
+        fix = known.update(estimate, _as_list(scan), None if movers is None else as_table(movers))
 
         ahead = base.ahead(fix.pose)  # All that follows is about where this command will take effect.
-        pursuit = trip.advance(fix, ahead, estimate.lapse, base, guard.stop)
-        if pursuit is None:
-            trip.note(None)
+        trip.advance(fix, ahead, estimate.lapse, base, guard.stop)
+        situation = trip.situation(ahead, base, guard.stop)  # With the way past movers, if any are near.
+        if situation is None:
+            trip.note(was_proposed=False)
             return self._report(guard.brake_among(known.obstacles.suspected, ahead, known.clearance(ahead)), fix.pose)
 
-        situation = trip.situation(pursuit, ahead, base)
-        proposal = Proposal(pursuit.creep[:1]) if len(pursuit.creep) else self._controller.propose(situation)
+        proposal = Proposal(trip.creep[:1]) if len(trip.creep) else self._controller.propose(situation)
         meant, refusal = guard.admit(situation, base.wheels.least.lifted(proposal.twists))
-        trip.note(pursuit, refusal)
+        trip.note(refusal, was_proposed=True)
         return self._report(meant, fix.pose, proposal)
 
     def brake(self, now: float, reason: str) -> Step:
         """In place of `step`, while an input is missing: follows the last verified stop, and keeps the goal."""
         self._guard.catch_up(self._estimator.keep_time(now))
-        self._trip.note(None)
+        self._trip.note(was_proposed=False)
         step = self._report(self._guard.brake(), None)
         return replace(step, state=State.BRAKING, reason=reason) if step.state.active else step
 
@@ -164,6 +172,7 @@ class Navigator:
             learned_balls=proposal.learned_balls,
             source="learned" if proposal.learned_balls else "exact",
             source_reason=proposal.source_reason,
+            movers=self._surroundings.movers,
         )
 
 

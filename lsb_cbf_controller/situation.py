@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lsb_cbf_controller.estimation.estimate import Doubt
+from lsb_cbf_controller.geometry.mover import NO_MOVERS
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
 from lsb_cbf_controller.robot.facts import Limits
 
@@ -43,5 +44,7 @@ class Situation(NamedTuple):
     goals: tuple[Goal, ...]
     """Those not yet passed."""
     doubt: Doubt = Doubt()
+    movers: Array = NO_MOVERS
+    """Their discs (n, 5)."""
     is_continued: bool = False
     """Whether the controller's last plan was sent as it stood, along this same route."""

@@ -74,3 +74,5 @@ class Step:
     """`learned` when any radius came from the network, else `exact`."""
     source_reason: str = ""
     """Why exact clearance gave some or all of the radii."""
+    movers: Array = field(default_factory=lambda: np.empty((0, 5)))
+    """The movers (n, 5) that are tracked or were given, in the columns of `Mover`."""

@@ -8,15 +8,19 @@ from functools import cache
 
 import numpy as np
 
+from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.control.tracker import Tracker
+from lsb_cbf_controller.estimation.estimate import Doubt
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.mover import Mover
+from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.beams import BEAM_COLUMNS
 from lsb_cbf_controller.perception.clearing import free_crossed
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.surroundings import Surroundings
+from lsb_cbf_controller.planning.passing.tactics import STAGES, tick_by_tick
 from lsb_cbf_controller.planning.planner import Request, plan
 from lsb_cbf_controller.planning.route.alarms import first_alarm
 from lsb_cbf_controller.planning.route.creep import creep_along
@@ -25,7 +29,9 @@ from lsb_cbf_controller.planning.route.knots import knots_of_stop
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.stops import ticks_to_stop
 from lsb_cbf_controller.safety.guard import Guard
+from lsb_cbf_controller.safety.yielding import yields
 from lsb_cbf_controller.situation import Situation
+from lsb_cbf_controller.trip.giving_way import LOOKAHEAD_TICKS, GivingWay
 from lsb_cbf_controller.trip.job import Job
 
 
@@ -38,7 +44,9 @@ def warm_up() -> None:
 
     known = Surroundings(robot, world, lidar=True)
     scan = Scan(np.full(3, 0.9), math.pi, 0.1, 5.0, time_increment=0.01)
-    known.update(Estimator(robot).update(0.0, start, None, None, has_goal=False), [scan])
+    base = Estimator(robot)
+    for now in (0.0, TICK):
+        known.update(base.update(now, start, None, None, has_goal=False), [scan], np.array([Mover(0.9, 0.0, -1.0)]))
     known.is_known(start, np.full((1, 2), 50.0))
     free_crossed(np.zeros((1, 1), np.int8), (*start,), 1.0, np.zeros((1, BEAM_COLUMNS)))
 
@@ -47,14 +55,18 @@ def warm_up() -> None:
     route = plan(request)
     Job(replace(request, goals=(Goal(2.5, 0.0),))).run()
     first_alarm(world.tree, body, route.knots, route.alarms, 0, 1)
+    arc_is_clear(world.tree, body, (*start,), 0.0, 1.0, 0.0)
     creep_along(route.knots, limits, 0.0)
 
     follower = Follower(route, robot)
     follower.locate(start)
     follower.jump_to(follower.position)
     ticks_to_stop(limits, (*REST,))
-    poses, twists = follower.reference(REST, 3, 1.0, (0.0, 0.0), 1.0)
+    poses, twists = follower.reference(REST, LOOKAHEAD_TICKS, 1.0, (0.0, 0.0), 1.0)
     situation = Situation(start, known.clearance(start), REST, limits, 0.01, known.obstacles, poses, twists, poses, ())
+    situation = GivingWay(robot).steer(situation._replace(movers=known.movers), follower, 1.0)
+    tick_by_tick((*REST,), np.zeros((STAGES, 2)), 1)
+    yields(known.movers, body, (*start,), twists, (*Doubt(),))
     proposal = Tracker(robot.footprint, horizon=2).propose(situation)
     Guard(robot, lambda _pose, _twists: False).admit(
         situation._replace(limits=limits._replace(stall=0.0)), proposal.twists

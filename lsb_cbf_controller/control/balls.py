@@ -1,4 +1,4 @@
-"""Local Safety Balls: one for each stage, as wide as the clearance at its centre less the floor."""
+"""Local Safety Balls: one for each stage, as wide as the clearance at its centre and its time, less the floor."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsb_cbf_controller.clearance.body import BY_X, BY_Y, BY_YAW, VALUE, nearest
+from lsb_cbf_controller.clearance.forecasts import tube_contact
 from lsb_cbf_controller.clearance.source import ClearanceFeed, Clearances
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.planar import put
-from lsb_cbf_controller.geometry.pose import Array
+from lsb_cbf_controller.geometry.pose import TICK, Array
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import pose_at
 from lsb_cbf_controller.situation import Obstacles
@@ -46,8 +47,8 @@ class BallSource:
             self._asked = centres
             self._feed.request(centres, obstacles.fingerprint)
 
-    def measure(self, centres: Array, obstacles: Obstacles, floor: float) -> Balls:
-        """The balls at these centres."""
+    def measure(self, centres: Array, obstacles: Obstacles, movers: Array, floor: float) -> Balls:
+        """The balls at these centres, which are a tick apart from the next tick on."""
         body, reach = self._footprint.packed, self._footprint.reach
         floor += min(_ABOVE_THE_GUARD * reach, floor / 10)
         rooms = np.full((len(centres), 4), np.nan)
@@ -64,6 +65,8 @@ class BallSource:
         )
         if scanned:
             reason = "scans show what the map does not"
+        if len(movers) and (undercut := _heed(movers, body, centres, floor, rooms)):
+            learned, reason = max(learned - undercut, 0), "a mover is nearer than the map's obstacles"
         return Balls(centres, rooms, learned, reason if learned < len(centres) else "")
 
     def _answer(self, centres: Array) -> Clearances | str:
@@ -93,3 +96,17 @@ def _complete(
         put(rooms, k, nearest(everything, body, pose, floor + widest))
         rooms[k, VALUE] -= floor
     return kept, undercut
+
+
+@kernel
+def _heed(movers: Array, body: Array, centres: Array, floor: float, rooms: Array) -> int:
+    """Shrink each ball to the nearest mover's tube at its stage's time. Counts the balls that shrank."""
+    undercut = 0
+    for k in range(len(centres)):
+        before = rooms[k, VALUE]
+        for row in range(len(movers)):
+            contact = tube_contact(movers, row, (k + 1) * TICK, body, pose_at(centres, k))
+            if contact[VALUE] - floor < rooms[k, VALUE]:
+                put(rooms, k, (contact[VALUE] - floor, contact[BY_X], contact[BY_Y], contact[BY_YAW]))
+        undercut += rooms[k, VALUE] < before
+    return undercut

@@ -48,7 +48,9 @@ class Tracker:
         last_twists, centres = shifted or (situation.twists[: self._horizon], None)
         guess, bounds = _feasible(limits, twist, last_twists)
         expected = rollout(pose, guess)
-        balls = self._balls.measure(expected if centres is None else centres, situation.obstacles, situation.floor)
+        balls = self._balls.measure(
+            expected if centres is None else centres, situation.obstacles, situation.movers, situation.floor
+        )
         _fill(nlp.stages, pose, self._reach, situation.poses, situation.twists, expected, balls.centres, balls.rooms)
         nlp.guess[:] = guess * self._units
         lowest, highest, fall, rise = bounds * self._units

@@ -42,6 +42,11 @@ class Estimator:
         """Whether the wheels have been told to stand, and nothing else is on its way."""
         return self._sent.at_rest
 
+    @property
+    def lead(self) -> float:
+        """Seconds by which `ahead` is ahead."""
+        return self._robot.latency + self.wheels.lags[0]
+
     def forget(self) -> None:
         """The next pose has nothing to do with the last."""
         self._filter, self._trail = PoseFilter(self._robot.footprint.reach), Trail()

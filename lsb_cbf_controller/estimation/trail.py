@@ -19,6 +19,11 @@ class Trail:
     def __init__(self) -> None:
         self._rows: deque[tuple[float, float, float, float]] = deque(maxlen=round(_SECONDS / TICK))
 
+    @property
+    def now(self) -> float:
+        """The time of the latest pose."""
+        return float(self._rows[-1][TIME])
+
     def add(self, now: float, pose: Pose) -> None:
         """Note this tick's pose. A clock that does not go forward begins the trail again."""
         yaw = pose.yaw

@@ -27,9 +27,15 @@ class UnaidedMission(Mission):
     """Plans as usual, but lets the robot stray from the route, never creeps, and gives up when progress ends."""
 
     def __init__(
-        self, goals: Goals, robot: Robot, surroundings: Surroundings, desk: PlanningDesk, _old: Pursuit | None
+        self,
+        goals: Goals,
+        robot: Robot,
+        surroundings: Surroundings,
+        desk: PlanningDesk,
+        _old: Mission | None,
+        patience: float,
     ) -> None:
-        super().__init__(goals, robot, surroundings, desk, None)
+        super().__init__(goals, robot, surroundings, desk, None, patience)
         self._most_idle = (_PATIENCE + math.tau / robot.max_turn_rate) / TICK
         self._farthest: tuple[Follower | None, int] = (None, 0)
         self._idle = self._overshoots = 0

@@ -30,6 +30,11 @@ class Alignment:
         self._odometry: Pose | None = None
         self._holds_for = 0
 
+    @property
+    def is_on_the_map(self) -> bool:
+        """Whether a recent scan has fitted it."""
+        return self._holds_for > 0
+
     def follow(self, here: Estimate) -> Pose | None:
         """Move on by the odometry. After a jump, returns the transform from where things were to where they now are."""
         reckoned = here.pose if self._odometry is None else self.pose.compose(self._odometry.to(here.odometry))

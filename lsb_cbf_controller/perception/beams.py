@@ -9,15 +9,16 @@ import numpy as np
 from lsb_cbf_controller.clearance.body import VALUE, corner_contact
 from lsb_cbf_controller.estimation.trail import TIME
 from lsb_cbf_controller.geometry.footprint import LEVER, ROUNDING, SIZE
-from lsb_cbf_controller.geometry.planar import into, length, put
+from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
 from lsb_cbf_controller.geometry.pose import YAW, Array, Pair, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import pose_at
 
 FROM_X, FROM_Y, COS, SIN, RANGE, NOISE, KIND, BEAM_COLUMNS = range(8)
 """Where the lidar was when it measured, the beam's direction, how far it went, and that range's standard deviation."""
-NOTHING, SILENT, PASSES, HIT, MAPPED = 0.0, 1.0, 2.0, 3.0, 4.0
-"""A beam says nothing; or had no return; or shows only free space; or ends on something, which the map may have."""
+NOTHING, SILENT, PASSES, HIT, MAPPED, MOVING = 0.0, 1.0, 2.0, 3.0, 4.0, 5.0
+"""A beam says nothing; or had no return; or shows only free space; or ends on something, which the map may have,
+or which moves."""
 
 FARTHEST_RETURN = 50.0
 """Metres. A lidar that states no limit is believed this far."""
@@ -128,3 +129,33 @@ def drop_veils(beams: Array, step: float) -> None:
             gap = max(_GRAZING * ranges[k] * abs(step), _VEIL, 4 * beams[k, NOISE])
             if near + gap < ranges[k] < far - gap:
                 beams[k, KIND], beams[k, RANGE] = PASSES, near
+
+
+@kernel
+def seen_from(beams: Array, k: int, x: float, y: float) -> Pair:
+    """How far along a beam a point is, and how far to its left."""
+    return into(x - beams[k, FROM_X], y - beams[k, FROM_Y], beams[k, COS], beams[k, SIN])
+
+
+@kernel
+def beam_before(beams: Array, step: float, middle: float, x: float, y: float) -> int:
+    """The beam after which the sweep passed a point, where `middle` is the middle beam's bearing; or -1."""
+    count, k = len(beams), len(beams) // 2
+    place = k + wrapped(math.atan2(y - beams[k, FROM_Y], x - beams[k, FROM_X]) - middle) / step
+    for _ in range(3):  # The base moves during a sweep, so each beam has its own origin.
+        k = min(max(round(place), 0), count - 1)
+        along, aside = seen_from(beams, k, x, y)
+        if along <= 0:
+            return -1
+        place = k + aside / along / step
+        if abs(place - k) < 1.1:
+            if 0 <= place < count - 1:
+                return int(place)
+            return count - 1 if count * abs(step) > math.tau - 1.5 * abs(step) else -1
+    return -1
+
+
+@kernel
+def middle_bearing(beams: Array) -> float:
+    """That of the middle beam."""
+    return math.atan2(beams[len(beams) // 2, SIN], beams[len(beams) // 2, COS])

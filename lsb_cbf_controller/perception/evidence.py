@@ -7,34 +7,39 @@ next to, so a surface stays confirmed as the beams slide along it.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from lsb_cbf_controller.clearance.points import is_near
-from lsb_cbf_controller.geometry.planar import into, put, wrapped
-from lsb_cbf_controller.geometry.pose import Array, Pair, X, Y
+from lsb_cbf_controller.geometry.planar import foot, length, put
+from lsb_cbf_controller.geometry.pose import Array, X, Y
+from lsb_cbf_controller.geometry.tree import RADIUS, X0, X1, Y0, Y1
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.perception.beams import (
     COS,
-    FROM_X,
-    FROM_Y,
     HIT,
     KIND,
     MAPPED,
+    MOVING,
     NOISE,
     NOTHING,
     RANGE,
     SILENT,
     SIN,
+    beam_before,
     end_of,
+    middle_bearing,
+    seen_from,
 )
 
 EVIDENCE, LAST_HIT, POINT_COLUMNS = range(2, 5)
 """A point's columns after x and y: the scans that have agreed on it, less those against, and the tick of the last."""
 CONFIRMED, SOLID = 3.0, 8.0
 """The evidence from which a point lasts and spoils routes, and from which no silent beam counts against it."""
+UNCONFIRMED_TICKS = 20
+"""How long a point waits for later scans to agree."""
 
+_FLEETING_TICKS = 2
+"""How long a hit on a mover is kept. The guard heeds it meanwhile, in case the thing stands still after all."""
 _SIGMAS = 3.0
 _NEXT_TO = 0.03
 """Metres across the beam."""
@@ -57,41 +62,29 @@ def mark_mapped(beams: Array, tree: Array, slack: float) -> None:
 
 
 @kernel
-def _seen_from(beams: Array, k: int, x: float, y: float) -> Pair:
-    """How far along a beam a point is, and how far to its left."""
-    return into(x - beams[k, FROM_X], y - beams[k, FROM_Y], beams[k, COS], beams[k, SIN])
+def _is_in_a_wake(wakes: Array, x: float, y: float) -> bool:
+    for wake in wakes:
+        u, v, _ = foot(x, y, wake[X0], wake[Y0], wake[X1], wake[Y1])
+        if length(u, v) < wake[RADIUS]:
+            return True
+    return False
 
 
 @kernel
-def _beam_before(beams: Array, step: float, middle: float, x: float, y: float) -> int:
-    """The beam after which the sweep passed a point, where `middle` is the middle beam's bearing; or -1."""
-    count, k = len(beams), len(beams) // 2
-    place = k + wrapped(math.atan2(y - beams[k, FROM_Y], x - beams[k, FROM_X]) - middle) / step
-    for _ in range(3):  # The base moves during a sweep, so each beam has its own origin.
-        k = min(max(round(place), 0), count - 1)
-        along, aside = _seen_from(beams, k, x, y)
-        if along <= 0:
-            return -1
-        place = k + aside / along / step
-        if abs(place - k) < 1.1:
-            if 0 <= place < count - 1:
-                return int(place)
-            return count - 1 if count * abs(step) > math.tau - 1.5 * abs(step) else -1
-    return -1
-
-
-@kernel
-def _miss(beams: Array, before: int, x: float, y: float, radius: float, evidence: float, is_replaced: bool) -> float:
-    """The evidence that the two beams around a point take from it."""
+def _miss(beams: Array, before: int, point: Array, radius: float, wakes: Array, is_replaced: bool) -> float:
+    """The evidence that the two beams around a point take from it: all, where a mover has just been."""
+    x, y, evidence = point[X], point[Y], point[EVIDENCE]
     is_silent, nearest, gap = False, np.inf, 0.0
     for k in (before, (before + 1) % len(beams)):
-        along, aside = _seen_from(beams, k, x, y)
+        along, aside = seen_from(beams, k, x, y)
         # A beam that ends on the map need only pass the centre, or each misplaced scan would thicken the walls.
         past = 0.0 if beams[k, KIND] == MAPPED else 2 * radius + _SIGMAS * beams[k, NOISE]
         if beams[k, KIND] == NOTHING or beams[k, RANGE] <= along + past:
             return 0.0
         is_silent |= beams[k, KIND] == SILENT
         nearest, gap = min(nearest, abs(aside)), gap + abs(aside)
+    if _is_in_a_wake(wakes, x, y):
+        return evidence
     if nearest > radius and gap > _THINNEST and not is_replaced:
         return 0.0
     if is_silent:
@@ -110,7 +103,7 @@ def _agree(beams: Array, before: int, point: Array, radius: float, heirs: Array)
         for offset in range(min(_MOST_NEIGHBOURS, len(beams) // 2 + 1)):
             k = before + 1 + offset if side else before - offset
             k += len(beams) * ((k < 0) - (k >= len(beams)))
-            along, aside = _seen_from(beams, k, point[X], point[Y])
+            along, aside = seen_from(beams, k, point[X], point[Y])
             if abs(aside) > _NEXT_TO:
                 break
             error, noise = beams[k, RANGE] - along, beams[k, NOISE]
@@ -124,12 +117,12 @@ def _agree(beams: Array, before: int, point: Array, radius: float, heirs: Array)
 
 
 @kernel
-def weigh(beams: Array, step: float, points: Array, radius: float, tick: float) -> Array:
+def weigh(beams: Array, step: float, points: Array, radius: float, tick: float, wakes: Array) -> Array:
     """Update the points (n, POINT_COLUMNS) of discs by a sweep, and return the new ones. Some end without evidence."""
-    heirs, middle = np.zeros(len(beams)), math.atan2(beams[len(beams) // 2, SIN], beams[len(beams) // 2, COS])
+    heirs, middle = np.zeros(len(beams)), middle_bearing(beams)
     for row in range(len(points)):
         point = points[row]
-        before = _beam_before(beams, step, middle, point[X], point[Y])
+        before = beam_before(beams, step, middle, point[X], point[Y])
         if before < 0:
             continue
         count, beyond, has_heir = _agree(beams, before, point, radius, heirs)
@@ -140,10 +133,13 @@ def weigh(beams: Array, step: float, points: Array, radius: float, tick: float) 
             point[Y] += gain * beyond * beams[before, SIN]
             point[EVIDENCE], point[LAST_HIT] = min(point[EVIDENCE] + 1, SOLID), tick
         else:
-            point[EVIDENCE] -= _miss(beams, before, point[X], point[Y], radius, point[EVIDENCE], has_heir)
+            point[EVIDENCE] -= _miss(beams, before, point, radius, wakes, has_heir)
     fresh, count = np.empty((len(beams), POINT_COLUMNS)), 0
     for k in range(len(beams)):
         if beams[k, KIND] == HIT and heirs[k] >= 0:
             put(fresh, count, (*end_of(beams, k), min(heirs[k] + 1, SOLID - 1), tick))
+            count += 1
+        elif beams[k, KIND] == MOVING:
+            put(fresh, count, (*end_of(beams, k), 1.0, tick + _FLEETING_TICKS - UNCONFIRMED_TICKS))
             count += 1
     return fresh[:count]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.estimation.trail import TIME, Trail
+from lsb_cbf_controller.estimation.trail import Trail
 from lsb_cbf_controller.geometry.pose import Array, Pose, wrap
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.perception.beams import HIT, KIND, RANGE, aim, base_at, carry, drop_veils, read_ranges, unskew
@@ -25,6 +25,9 @@ class Sweep(NamedTuple):
     beams: Array
     step: float
     """Radians from beam to beam."""
+    began: float = 0.0
+    interval: float = 0.0
+    """The time of the first beam, and the seconds from one to the next."""
 
 
 def is_usable(scan: Scan) -> bool:
@@ -46,6 +49,7 @@ class LidarReader:
         self.trusted = 0.0
         """Metres within which it would see a known thing."""
         self.is_blind = False
+        self.latest: Sweep | None = None
         self.heard_at = 0
         """The tick of its latest scan."""
 
@@ -65,22 +69,22 @@ class LidarReader:
         aim(beams, body, (*mount,), float(scan.angle_min), step, float(scan.range_min))
         measure_noise(beams, self._noise)
         drop_veils(beams, step)
-        _place_in_time(beams, scan, trail)
+        interval = float(scan.time_increment)
+        age = float(scan.age) or max(interval * (len(beams) - 1), 0.0)
+        _place_in_time(beams, scan, age, trail)
 
         self._span = len(beams) * abs(step)
         self._middle = mount.yaw + scan.angle_min + (len(beams) - 1) * step / 2
         if self._farthest < _TRUSTED_METRES:
             self._farthest = max(self._farthest, _farthest_return(beams))
         self.trusted = min(_TRUSTED * (self._farthest or range_max), _TRUSTED_METRES)
-        return Sweep(beams, step)
+        return Sweep(beams, step, trail.now - age, interval)
 
 
-def _place_in_time(beams: Array, scan: Scan, trail: Trail) -> None:
+def _place_in_time(beams: Array, scan: Scan, age: float, trail: Trail) -> None:
     taken_at, increment = Pose(*map(float, scan.taken_at)), float(scan.time_increment)
-    if increment or scan.age:
-        age = float(scan.age) or max(increment * (len(beams) - 1), 0.0)
-        rows = trail.last(age + max(-increment, 0.0) * len(beams))
-        now = rows[-1, TIME]
+    if increment or age:
+        rows, now = trail.last(age + max(-increment, 0.0) * len(beams)), trail.now
         if increment:
             unskew(beams, rows, now - age, increment)
         if not any(taken_at):

@@ -13,7 +13,14 @@ from lsb_cbf_controller.geometry.planar import into, put
 from lsb_cbf_controller.geometry.pose import XY, YAW, Array, Pose, Triple, X, Y
 from lsb_cbf_controller.geometry.tree import COLUMNS, JUMP, morton_code, tree_of_sorted
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.perception.evidence import CONFIRMED, EVIDENCE, LAST_HIT, POINT_COLUMNS, weigh
+from lsb_cbf_controller.perception.evidence import (
+    CONFIRMED,
+    EVIDENCE,
+    LAST_HIT,
+    POINT_COLUMNS,
+    UNCONFIRMED_TICKS,
+    weigh,
+)
 from lsb_cbf_controller.perception.lidar import Sweep
 
 MAX_POINTS = 20_000
@@ -22,8 +29,6 @@ _CELL = 0.05
 """Reaches."""
 _FINEST, _COARSEST = 0.004, 0.02
 """The least and the most that this may be in metres."""
-_UNCONFIRMED_TICKS = 20
-"""How long a point waits for later scans to agree."""
 _HALF_SPAN = 2**30
 
 Codes = NDArray[np.int64]
@@ -42,10 +47,17 @@ class ObstacleMemory:
         """New trees of the confirmed points, and of the others."""
         return _tree(self.points, self._codes, self.radius, True), _tree(self.points, self._codes, self.radius, False)
 
-    def update(self, sweep: Sweep, tick: int, pose: Pose, body: Array) -> None:
-        """Take in a sweep, for a body that is at `pose`."""
-        fresh = weigh(sweep.beams, sweep.step, self.points, self.radius, float(tick))[: MAX_POINTS // 4]
-        _drop_strays(self.points, float(tick - _UNCONFIRMED_TICKS), body, (*pose,))
+    def tree_without(self, places: Array, within: float) -> Array:
+        """A new tree of the confirmed points that are not within a distance of any of the places (n, 2)."""
+        is_kept = np.ones(len(self.points), bool)
+        for x, y in places.tolist():
+            is_kept &= self._distances(Pose(x, y)) > within
+        return _tree(self.points[is_kept], self._codes[is_kept], self.radius, True)
+
+    def update(self, sweep: Sweep, tick: int, pose: Pose, body: Array, wakes: Array) -> None:
+        """Take in a sweep, for a body that is at `pose`. `wakes` are capsules (n, 5) that movers have just been in."""
+        fresh = weigh(sweep.beams, sweep.step, self.points, self.radius, float(tick), wakes)[: MAX_POINTS // 4]
+        _drop_strays(self.points, float(tick - UNCONFIRMED_TICKS), body, (*pose,))
         if len(self.points) + len(fresh) > MAX_POINTS:
             distances = self._distances(pose)
             self.points[distances >= np.quantile(distances, 0.75), EVIDENCE] = 0

@@ -33,7 +33,7 @@ def judge_silence(beams: Array, tree: Array, world: World, trusted: float) -> bo
     """Cut the silent beams to what they show, and say whether the lidar is blind. It sees `trusted` metres."""
     missed, returns = _cut_at_known_things(beams, tree, trusted)
     if not len(missed):
-        return not returns and np.count_nonzero(beams[:, KIND] != NOTHING) < _BLIND_SHARE * len(beams)
+        return not returns and int((beams[:, KIND] != NOTHING).sum()) < _BLIND_SHARE * len(beams)
     if (grid := world.grid) is not None:  # The rim of what a map has seen is no wall.
         rows = beams[missed]
         ends = rows[:, FROM_X:COS] + rows[:, COS:RANGE] * (rows[:, RANGE, None] + grid.resolution / 2)

@@ -6,10 +6,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from lsb_cbf_controller.clearance.body import point_travel
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimate import Estimate
-from lsb_cbf_controller.geometry.pose import Array, Pose, Triple, wrap
+from lsb_cbf_controller.geometry.mover import NO_MOVERS
+from lsb_cbf_controller.geometry.pose import XY, Array, Pose, Triple, wrap
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.alignment import Alignment
 from lsb_cbf_controller.perception.beams import carry
@@ -18,6 +21,9 @@ from lsb_cbf_controller.perception.evidence import mark_mapped
 from lsb_cbf_controller.perception.index import ObstacleIndex
 from lsb_cbf_controller.perception.lidar import LidarReader, Sweep, is_usable
 from lsb_cbf_controller.perception.memory import MAX_POINTS, ObstacleMemory
+from lsb_cbf_controller.perception.movers.given import GivenMovers
+from lsb_cbf_controller.perception.movers.legs import legs_in
+from lsb_cbf_controller.perception.movers.tracker import MoverTracker
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.seen import SeenSpace
 from lsb_cbf_controller.perception.silence import judge_silence
@@ -31,6 +37,8 @@ _CRAWL, _FASTEST_CRAWL = 0.25, 0.25
 """The share of its top speed, and the m/s, at which the body's fastest point may go where no beam has been."""
 _LIVELY_TICKS = 30
 """A lidar that has said nothing for this long is no ground for creeping, nor is its blindness one for braking."""
+_A_PERSON = 0.45
+"""Metres around a leg within which all may be one person."""
 _AT_HAND = 3.0
 """Reaches within which no obstacle is forgotten for another try."""
 
@@ -48,12 +56,14 @@ class Fix(NamedTuple):
 class Surroundings:
     """One tree of the map's obstacles and the scanned ones, and where the lidar has looked."""
 
-    def __init__(self, robot: Robot, world: World | None, *, lidar: bool, allow_unknown: bool = False) -> None:
+    def __init__(
+        self, robot: Robot, world: World | None, *, lidar: bool, allow_unknown: bool = False, tracks: bool = True
+    ) -> None:
         if allow_unknown and not lidar:
             raise InputError(
                 "allow_unknown: it needs a lidar to find what the map has not seen; use one, or leave it out"
             )
-        self._robot, self.has_lidar = robot, lidar
+        self._robot, self.has_lidar, self._tracks = robot, lidar, tracks
         self.crawl = min(_CRAWL * robot.max_speed, _FASTEST_CRAWL)
         self.chart, self.seen = Chart(robot.footprint, allow_unknown=allow_unknown), SeenSpace(robot)
         self.chart.set_world(world)
@@ -82,30 +92,26 @@ class Surroundings:
         return not self.turn_to_see(math.pi)
 
     @property
+    def fastest_reverse(self) -> float:
+        """m/s that can be counted on. Where no lidar looks, reversing is mostly creeping."""
+        return math.inf if self.sees_behind else self.crawl
+
+    @property
     def may_creep(self) -> bool:
         """Whether the robot may go on, at `crawl` m/s, where no beam has been."""
         is_lively = any(self._tick - lidar.heard_at < _LIVELY_TICKS for lidar in self._lidars.values())
         return is_lively and self.has_looked and self.seen.may_creep
 
-    def update(self, here: Estimate, scans: Sequence[Scan]) -> Fix:
-        """One tick on."""
-        if not self.has_lidar:
-            if scans:
-                raise InputError("a scan was given to a navigator without a lidar; make it with lidar=True")
-            return Fix(here.pose, (0.0, 0.0, 0.0))
-        self._tick += 1
-        if (jump := self._alignment.follow(here)) is not None:
-            self._memory.move(jump)
-            self.seen.move(jump)
-            self.chart.forget_sweeps()
-        sweeps = [sweep.beams for scan in scans if is_usable(scan) and (sweep := self._take_in(scan, here))]
-        pose, told = self._alignment.pose, here.pose
-        if sweeps:
-            self.chart.note(sweeps, pose)
-        if sweeps or jump:
-            self._index.set_scanned(*self._memory.trees())
-        self.seen.tread(pose)
-        return Fix(pose, (pose.x - told.x, pose.y - told.y, wrap(pose.yaw - told.yaw)), bool(jump), bool(sweeps))
+    def update(self, here: Estimate, scans: Sequence[Scan], given: Array | None = None) -> Fix:
+        """One tick on. `given` is a new report of movers (n, 5), in the localiser's frame."""
+        if scans and not self.has_lidar:
+            raise InputError("a scan was given to a navigator without a lidar; make it with lidar=True")
+        fix, now = self._perceive(here, scans) if self.has_lidar else Fix(here.pose, (0.0, 0.0, 0.0)), here.trail.now
+        if given is not None:
+            self._given.replace(now, given, fix.pose.compose(here.pose.inverse()))
+        tracked, reported = self._tracker.movers(now), self._given.movers(now)
+        self.movers = np.vstack([tracked, reported]) if len(reported) else tracked
+        return fix
 
     def set_world(self, world: World | None) -> None:
         """Use another map, or none."""
@@ -128,6 +134,9 @@ class Surroundings:
         """Drop all that scans have shown."""
         self._memory, self._alignment = ObstacleMemory(self._robot.footprint.reach), Alignment()
         self._lidars: dict[tuple[float, ...], LidarReader] = {}
+        self._tracker, self._given = MoverTracker(), GivenMovers()
+        self.movers = NO_MOVERS
+        """The discs (n, 5) of what moves."""
         self.scans = 0
         """How many have been taken in."""
         self.chart.forget_sweeps()
@@ -140,6 +149,13 @@ class Surroundings:
             self._memory.forget(pose, _AT_HAND * self._robot.footprint.reach, self._tick - unseen_for)
             self.seen.restart(pose)
             self._index.set_scanned(*self._memory.trees())
+
+    def scanned_without_people(self) -> Array | None:
+        """The tree of what scans have confirmed, less whatever has moved or has legs; None if that is no less."""
+        sweeps = [lidar.latest for lidar in self._lidars.values() if lidar.latest]
+        places = np.vstack([self.movers[:, XY], *(legs_in(sweep.beams, sweep.step) for sweep in sweeps)])
+        tree = self._memory.tree_without(places, _A_PERSON)
+        return tree if len(tree) < len(self.obstacles.scanned) else None
 
     def clearance(self, pose: Pose) -> float:
         """Exact clearance among the suspected obstacles."""
@@ -161,6 +177,21 @@ class Surroundings:
         """The least that the base has to turn for a lidar to look along a bearing; 0 if one does."""
         return min((lidar.turn_to_see(bearing) for lidar in self._lidars.values()), key=abs, default=0.0)
 
+    def _perceive(self, here: Estimate, scans: Sequence[Scan]) -> Fix:
+        self._tick += 1
+        if (jump := self._alignment.follow(here)) is not None:
+            for part in (self._memory, self.seen, self._tracker, self._given):
+                part.move(jump)
+            self.chart.forget_sweeps()
+        sweeps = [sweep.beams for scan in scans if is_usable(scan) and (sweep := self._take_in(scan, here))]
+        pose, told = self._alignment.pose, here.pose
+        if sweeps:
+            self.chart.note(sweeps, pose)
+        if sweeps or jump:
+            self._index.set_scanned(*self._memory.trees())
+        self.seen.tread(pose)
+        return Fix(pose, (pose.x - told.x, pose.y - told.y, wrap(pose.yaw - told.yaw)), bool(jump), bool(sweeps))
+
     def _take_in(self, scan: Scan, here: Estimate) -> Sweep | None:
         lidar, body, world = self._lidar_of(scan), self._robot.footprint.packed, self.chart.world
         sweep = lidar.read(scan, body, here.trail)
@@ -175,7 +206,10 @@ class Surroundings:
             self.seen.restart(pose)
         self.scans += 1
         mark_mapped(sweep.beams, world.tree, self._memory.radius / 2 + 2 * here.noise)
-        self._memory.update(sweep, self._tick, pose, body)
+        if self._tracks:
+            self._tracker.update(lidar, sweep, pose.yaw, is_on_a_map=self._alignment.is_on_the_map)
+        self._memory.update(sweep, self._tick, pose, body, self._tracker.wakes())
+        lidar.latest = sweep
         self.seen.add(sweep)
         return sweep
 

@@ -6,7 +6,7 @@ along the stop, which was verified and ends at rest. So by induction the robot i
 
 A base that may hold a command for `max_stall` is verified with that hold, and stops on the command's own arc: then a
 hold of any later command of the stop stays within the same sweep. What the wheels may do otherwise than they are meant
-to is verified too, against half of the floor.
+to is verified too, against half of the floor. `yielding` has the claim for movers.
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.limits import reachable
 from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
 from lsb_cbf_controller.safety.verify import is_safe
+from lsb_cbf_controller.safety.yielding import yields
 from lsb_cbf_controller.situation import Situation
 
 _RETREATS = (1.0, 0.5)
@@ -79,11 +80,15 @@ class Guard:
 
     def _objection(self, situation: Situation, motion: Array) -> str:
         """Why a motion (n, 2) that ends at rest cannot be let through, if it cannot."""
+        movers, on_time = situation.movers, motion
         if held := math.ceil(situation.limits.stall / TICK - 1e-9):
             motion = np.vstack([motion[:1].repeat(held, axis=0), motion])
         tree, pose, floor = situation.obstacles.suspected, situation.pose, situation.floor
         if not is_safe(tree, self._body, (*pose,), situation.clearance, motion, floor, (*situation.doubt,)):
             return "the robot could not stop clear of an obstacle"
+        for timing in (on_time, motion)[: 1 + bool(held)] if len(movers) else ():
+            if not yields(movers, self._body, (*pose,), timing, (*situation.doubt,)):
+                return "the robot could not stop before someone crosses its way"
         if not self._is_known(pose, motion):
             return "the robot could not stop within space that it has seen to be free"
         return ""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from lsb_cbf_controller.clearance.fingerprint import world_fingerprint
-from lsb_cbf_controller.geometry.pose import Goal
+from lsb_cbf_controller.geometry.pose import Array, Goal
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.clearing import Sightings, cleared
 from lsb_cbf_controller.planning.planner import Request, plan
@@ -27,6 +27,8 @@ class Refusal(NamedTuple):
     reason: str
     may_pass: bool
     """Whether it is owed to what may go away, such as scanned obstacles."""
+    is_for_people: bool = False
+    """Whether there would be a route but for them."""
 
 
 class InlineExecutor(Executor):
@@ -46,6 +48,8 @@ class Job:
     last_goal: Goal | None = None
     """The last goal as it was given, in case the robot does not fit where its localiser now has it."""
     sightings: Sightings | None = None
+    without_people: Array | None = None
+    """The request's scanned tree, less whatever has moved or has legs."""
     is_first: bool = False
     """Whether the robot has yet to set off, so that a refusal has to be final as soon as it can be."""
     shuns_reversing: bool = False
@@ -60,6 +64,9 @@ class Job:
         result = self._plan(request)
         if isinstance(result, Refusal) and self.is_first:
             result = _with_true_cause(request, result)
+        if isinstance(result, Refusal) and self.without_people is not None:
+            cleared_of_them = replace(request, scanned=self.without_people, smooth=False)
+            result = result._replace(is_for_people=isinstance(_attempt(cleared_of_them), Route))
         return result, request.world
 
     def _plan(self, request: Request) -> Route | Refusal:

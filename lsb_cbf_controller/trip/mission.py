@@ -10,13 +10,15 @@ import math
 from lsb_cbf_controller.geometry.pose import TICK, XY, Array, Goal, Pose
 from lsb_cbf_controller.perception.evidence import CONFIRMED
 from lsb_cbf_controller.perception.surroundings import Surroundings
+from lsb_cbf_controller.planning.ends import leaving_floors
 from lsb_cbf_controller.planning.refusal import place
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause, State
+from lsb_cbf_controller.trip.giving_way import GivingWay
 from lsb_cbf_controller.trip.goals import Goals
 from lsb_cbf_controller.trip.job import Refusal
 from lsb_cbf_controller.trip.looking import Lookout
-from lsb_cbf_controller.trip.patience import RETRY_TICKS, Patience
+from lsb_cbf_controller.trip.patience import RETRY_TICKS, WAITS_FOR_SOMEONE, Patience, out_of_patience
 from lsb_cbf_controller.trip.planning_desk import Motion, Order, PlanningDesk
 from lsb_cbf_controller.trip.pursuit import Pursuit
 from lsb_cbf_controller.trip.verdict import Verdict
@@ -32,6 +34,8 @@ _MOVED, _ON_TARGET = 0.25, 0.7
 """Tolerances: by which the goal has to have moved for that, and within which the route's end will still do."""
 _SECOND_LOOK_AT, _STALE_TICKS = 2, 30
 """After so many refusals, what has not been hit for this long is forgotten, once, so that the robot goes to look."""
+_HELD_UP = 1.5
+"""Seconds without headway among movers, from which the robot is said to wait."""
 _BLIND = "the lidar is blind: it returns nothing from what it should see; it may be covered or broken"
 
 
@@ -39,17 +43,25 @@ class Mission:
     """Keeps a route under the robot."""
 
     def __init__(
-        self, goals: Goals, robot: Robot, surroundings: Surroundings, desk: PlanningDesk, old: Pursuit | None
+        self,
+        goals: Goals,
+        robot: Robot,
+        surroundings: Surroundings,
+        desk: PlanningDesk,
+        old: Mission | None,
+        patience: float,
     ) -> None:
-        """The robot keeps to the `old` route of the goals before, until it has its own."""
+        """The robot keeps to the route of the `old` mission, until it has its own."""
         self.goals, self._robot = goals, robot
         self._known, self._desk = surroundings, desk
         self.verdict = Verdict(State.PLANNING)
         self.pursuit: Pursuit | None = None
         """The latest route to these goals."""
-        self.driven = old
+        self.driven = old.driven if old else None
         """The route to drive now. Without one, the robot has to brake."""
-        self._watch, self._patience, self._lookout = ProgressWatch(robot), Patience(), Lookout(robot, surroundings)
+        self.giving_way = old.giving_way if old else GivingWay(robot)
+        self._watch, self._lookout = ProgressWatch(robot), Lookout(robot, surroundings)
+        self._patience = Patience(patience)
         self._held_floor: float | None = None
         self._lowest_floor = math.inf
         self._look: Goal | None = None
@@ -57,6 +69,16 @@ class Mission:
         """What the route was planned for."""
         self._creeps = self._has_new_map = self._is_map_unchecked = self._has_reconsidered = False
         self._scans_wanted, self._scan_patience = 0, RETRY_TICKS
+
+    @property
+    def status(self) -> Verdict:
+        """The verdict, as the user is told it."""
+        is_held_up = self.verdict.state is State.DRIVING and self.giving_way.held_for > _HELD_UP
+        return Verdict(State.WAITING, reason=WAITS_FOR_SOMEONE) if is_held_up else self.verdict
+
+    def floor_at(self, clearance: float) -> float:
+        """The floor for a robot that has this clearance, and no route."""
+        return leaving_floors(self._robot, max(clearance, 1e-9), self._held_floor).floor
 
     def update(self, motion: Motion, *, has_scanned: bool) -> None:
         """One tick on."""
@@ -131,6 +153,8 @@ class Mission:
                 self.replan(self.verdict.reason, drives_on=True)
         elif pursuit.spoilt is not None and (is_urgent or pursuit.needs_replacing):
             self._avoid(pursuit.follower.poses[pursuit.spoilt], pursuit.follower.seconds_left, motion.pose)
+        elif self.giving_way.is_off_route or self.giving_way.held_for:
+            self._review_giving_way(pursuit, motion)
         else:
             self._review(pursuit, motion)
 
@@ -139,6 +163,23 @@ class Mission:
         self.replan(f"an obstacle is in the way near {place(*spoilt[XY])}", drives_on=True)
         if self._watch.is_dithering(pose):
             self._end(Verdict(State.STUCK, Cause.BLOCKED, f"{self.verdict.reason}, again and again"))
+
+    def _review_giving_way(self, pursuit: Pursuit, motion: Motion) -> None:
+        way, goals = self.giving_way, self.goals
+        self._watch.begin_route()
+        if motion.is_at_rest and goals.are_met(motion.pose):
+            self._end(Verdict(State.REACHED))
+        elif way.held_for > self._patience.for_people + _HELD_UP:
+            self._end(out_of_patience(self._patience.for_people))
+        elif way.needs_route or self._has_missed_a_waypoint(pursuit):
+            way.needs_route = False
+            self.replan(drives_on=True)
+            if self._watch.is_dithering(motion.pose):
+                self._give_up(motion.pose, "it keeps having to leave its route")
+
+    def _has_missed_a_waypoint(self, pursuit: Pursuit) -> bool:
+        left = len(self.goals.left)
+        return not self._look and left > 1 and pursuit.follower.passed > self._goal_count - left
 
     def _review(self, pursuit: Pursuit, motion: Motion) -> None:
         follower, goals, pose = pursuit.follower, self.goals, motion.pose
@@ -150,7 +191,7 @@ class Mission:
             self.replan()
         elif (stalled or has_ended) and goals.are_met(pose):
             self._end(Verdict(State.REACHED))
-        elif not self._look and len(goals.left) > 1 and follower.passed > self._goal_count - len(goals.left):
+        elif self._has_missed_a_waypoint(pursuit):
             self._stall(pose, f"it missed the waypoint {place(*goals.left[0].xy)}")
         elif follower.error > _OFF_ROUTE * self._robot.footprint.reach:
             self._stall(pose, f"it is {follower.error:.2f} m off its route")
@@ -177,7 +218,15 @@ class Mission:
             if self._awaits_scans(motion):
                 return
             is_first = self.pursuit is None and not self._patience.retries
-            order = Order(self._robot, self.goals, self._held_floor, is_first, self._creeps, self._look)
+            order = Order(
+                self._robot,
+                self.goals,
+                self._held_floor,
+                is_first,
+                self.verdict.state is State.WAITING,
+                self._creeps,
+                self._look,
+            )
             self._offset = self.goals.offset
             if not self._desk.order(order, motion, self.driven):
                 self.driven = None
@@ -210,7 +259,7 @@ class Mission:
         else:
             self.pursuit = self.driven = pursuit
             self.verdict = Verdict(State.DRIVING, reason=self.verdict.reason if self._look else "")
-            self._held_floor, self._patience = floor, Patience()
+            self._held_floor, self._patience = floor, Patience(self._patience.for_people)
             self._goal_count, self._is_map_unchecked = self._desk.goal_count, self._has_new_map
             self._watch.begin_route()
 

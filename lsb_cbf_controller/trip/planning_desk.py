@@ -49,6 +49,7 @@ class Order(NamedTuple):
     goals: Goals
     held_floor: float | None
     is_first: bool
+    is_retry: bool
     creeps: bool
     look: Goal | None
     """A pose to turn to, in place of the goals."""
@@ -128,13 +129,14 @@ class PlanningDesk:
             wanted = ()
         else:
             wanted = (*waypoints, goals.aim_from(Pose(*lead_in[-1, XY_YAW].tolist())))
-        if not known.sees_behind:  # Reversing is mostly creeping, so the route is not to count on more.
-            robot = replace(robot, max_reverse_speed=min(robot.max_reverse_speed, known.crawl))
+        if known.fastest_reverse < robot.max_reverse_speed:
+            robot = replace(robot, max_reverse_speed=known.fastest_reverse)
         world, scanned = known.chart.world, known.obstacles.scanned
         return Job(
             Request(robot, world, scanned, lead_in, wanted, goals.tolerance, order.held_floor, not order.creeps),
             last_goal=None if order.look else last,
             sightings=known.chart.sightings(motion.pose),
+            without_people=known.scanned_without_people() if order.is_retry else None,
             is_first=order.is_first,
             shuns_reversing=not (known.chart.exists or known.sees_behind),
         )

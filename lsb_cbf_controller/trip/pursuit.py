@@ -93,10 +93,10 @@ class Pursuit:
         self.handover = handover
         return follower.route.knots[follower.knot : handover + 1].copy()
 
-    def reference(self, last: Twist, speed: float, known: Surroundings) -> tuple[Array, Array]:
+    def reference(self, last: Twist, speed: float, known: Surroundings, ticks: int = 0) -> tuple[Array, Array]:
         """The poses and twists to track after the command `last`. They slow down where the lidar has not looked."""
         follower = self.follower
-        ticks = max(_REFERENCE_TICKS, math.ceil(ticks_to_stop(self._robot.limits, (*last,))))
+        ticks = max(ticks, _REFERENCE_TICKS, math.ceil(ticks_to_stop(self._robot.limits, (*last,))))
         self.unseen = follower.knot + known.first_unseen(follower.poses[follower.knot :])
         crawl = follower.progress_at(max(self.unseen - 1, 0)), _UNDER_THE_CRAWL * known.crawl * known.may_creep
         return follower.reference(last, ticks, speed, crawl, self.halt)

@@ -9,17 +9,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsb_cbf_controller.clearance.forecasts import after
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimate import Lapse
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance
 from lsb_cbf_controller.perception.surroundings import Fix, Surroundings
 from lsb_cbf_controller.planning.refusal import RefusalError
+from lsb_cbf_controller.robot.arcs import rollout
 from lsb_cbf_controller.robot.facts import Limits, Robot
 from lsb_cbf_controller.situation import Situation
 from lsb_cbf_controller.status import Cause, State
+from lsb_cbf_controller.trip.giving_way import LOOKAHEAD_TICKS, GivingWay
 from lsb_cbf_controller.trip.goals import Goals
 from lsb_cbf_controller.trip.mission import Mission
+from lsb_cbf_controller.trip.patience import checked_patience
 from lsb_cbf_controller.trip.planning_desk import Motion, PlanningDesk
 from lsb_cbf_controller.trip.pursuit import Pursuit
 from lsb_cbf_controller.trip.verdict import Verdict
@@ -28,13 +32,16 @@ _SETTLING_TICKS = 20
 """How long an outcome waits for wheels that still roll."""
 _NEW_SHARE = 0.1
 """When the share of a turn that the base delivers has changed by this, the route is timed again."""
-_NO_ROUTE = np.empty((0, 3))
+_NO_ROUTE, _NO_CREEP = np.empty((0, 3)), np.empty((0, 2))
 
 
 class Trip:
     """Begins and ends missions, and says each tick what the controller is to follow."""
 
-    def __init__(self, robot: Robot, surroundings: Surroundings, executor: Executor, kind: type[Mission]) -> None:
+    def __init__(
+        self, robot: Robot, surroundings: Surroundings, executor: Executor, kind: type[Mission], patience: float
+    ) -> None:
+        self._patience = checked_patience(patience)
         self.robot, self.desk = robot, PlanningDesk(surroundings, executor)
         self._surroundings, self._kind = surroundings, kind
         self._speed_limit, self._turn_share = math.inf, 1.0
@@ -44,7 +51,7 @@ class Trip:
         """What to report when there is no mission."""
         self.refusal = ""
         """Why the guard replaced the last command, if it did."""
-        self._followed: Pursuit | None = None
+        self._followed: Pursuit | GivingWay | None = None
         """The route along which the controller's last plan was sent, if it was."""
         self._settling = 0
 
@@ -57,6 +64,11 @@ class Trip:
     def remaining(self) -> float:
         """Metres of it that are left."""
         return self.mission.pursuit.follower.remaining if self.mission and self.mission.pursuit else 0.0
+
+    @property
+    def creep(self) -> Array:
+        """Twists (n, 2) that take the controller's place, while there are any."""
+        return self.mission.driven.creep if self.mission and self.mission.driven else _NO_CREEP
 
     @property
     def goals_left(self) -> tuple[Goal, ...]:
@@ -78,7 +90,7 @@ class Trip:
             if self.outcome.cause is Cause.BLOCKED:
                 self._surroundings.reconsider()
         self._end(Verdict(State.PLANNING))
-        self.mission = self._kind(goals, self._able_robot(), self._surroundings, self.desk, old.driven if old else None)
+        self.mission = self._kind(goals, self._able_robot(), self._surroundings, self.desk, old, self._patience)
 
     def cancel(self) -> None:
         """Drop the goals."""
@@ -96,48 +108,60 @@ class Trip:
         if is_changed and self.mission is not None:
             self.mission.change(self._able_robot())
 
-    def advance(self, fix: Fix, ahead: Pose, lapse: Lapse, base: Estimator, stop: Array) -> Pursuit | None:
-        """One tick on. Returns the route to drive, or None when the robot has to brake along the guard's `stop`."""
+    def advance(self, fix: Fix, ahead: Pose, lapse: Lapse, base: Estimator, stop: Array) -> None:
+        """One tick on. `stop` is the guard's."""
         if fix.has_jumped or lapse != Lapse():
             self._followed = None
         if (mission := self.mission) is None:
-            return None
+            return
         if abs((share := min(base.wheels.turn_share, 1.0)) - self._turn_share) > _NEW_SHARE:
             self._turn_share = share
             mission.change(self._able_robot())
         mission.goals.offset = fix.offset
         ticks = 1 + lapse.missed * lapse.was_held
         mission.update(Motion(ahead, base.last, stop, self.refusal, ticks), has_scanned=fix.has_scanned)
-        return mission.driven
 
-    def situation(self, pursuit: Pursuit, pose: Pose, base: Estimator) -> Situation:
-        """How things stand for a command that takes effect at `pose`."""
-        known, follower = self._surroundings, pursuit.follower
-        last, limits = base.last, self._limits(base.wheels.turn_share)
-        poses, twists = pursuit.reference(last, limits.speed, known)
-        return Situation(
+    def situation(self, pose: Pose, base: Estimator, stop: Array) -> Situation | None:
+        """How things stand for a command that takes effect at `pose`; None when the robot has to brake along `stop`."""
+        mission, known = self.mission, self._surroundings
+        if mission is None or not mission.verdict.state.active or known.is_blind:
+            return None
+        pursuit, way = mission.driven, mission.giving_way
+        if pursuit is None and not (len(known.movers) or way.is_off_route):
+            return None
+        last, limits, clearance = base.last, self._limits(base.wheels.turn_share), known.clearance(pose)
+        if pursuit is None:
+            poses, twists = _standing_by(pose, stop)
+        else:
+            poses, twists = pursuit.reference(last, limits.speed, known, LOOKAHEAD_TICKS * bool(len(known.movers)))
+        situation = Situation(
             pose=pose,
-            clearance=known.clearance(pose),
+            clearance=clearance,
             twist=last,
             limits=limits,
-            floor=follower.floor,
+            floor=pursuit.follower.floor if pursuit else mission.floor_at(clearance),
             obstacles=known.obstacles,
             poses=poses,
             twists=twists,
-            route=follower.poses,
+            route=pursuit.follower.poses if pursuit else poses,
             goals=self.goals_left,
             doubt=base.wheels.doubt,
-            is_continued=pursuit is self._followed,
+            movers=after(known.movers, base.lead),
+            is_continued=self._followed is (pursuit or way),
         )
+        if not len(self.creep):
+            situation = way.steer(situation, pursuit and pursuit.follower, known.fastest_reverse)
+        return situation if pursuit or way.is_off_route else None
 
-    def note(self, pursuit: Pursuit | None, refusal: str = "") -> None:
-        """This tick's command follows `pursuit`, unless the guard had a `refusal`."""
-        self._followed, self.refusal = None if refusal else pursuit, refusal
+    def note(self, refusal: str = "", *, was_proposed: bool) -> None:
+        """This tick's command is the controller's if it `was_proposed`, unless the guard had a `refusal`."""
+        mission, self.refusal = self.mission, refusal
+        self._followed = (mission.driven or mission.giving_way) if mission and was_proposed and not refusal else None
 
     def settle(self, pose: Pose | None, base: Estimator) -> Verdict:
         """The verdict to report. An outcome waits for the robot to stand, and an arrival is then checked again."""
         mission = self.mission
-        verdict = mission.verdict if mission else self.outcome
+        verdict = mission.status if mission else self.outcome
         self._settling = self._settling + 1 if base.is_told_to_stand else 0
         if verdict.state.active:
             return verdict
@@ -174,3 +198,9 @@ class Trip:
             turn_rate=share * limits.turn_rate,
             turn_accel=share * limits.turn_accel,
         )
+
+
+def _standing_by(pose: Pose, stop: Array) -> tuple[Array, Array]:
+    """The reference of a robot that has no route to drive."""
+    twists = np.vstack([stop, np.zeros((LOOKAHEAD_TICKS, 2))])
+    return np.vstack([pose, rollout((*pose,), twists)]), twists

@@ -1,0 +1,1 @@
+"""What moves: found in the scans and followed, or given by the user's own tracker."""

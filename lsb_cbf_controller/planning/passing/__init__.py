@@ -1,0 +1,1 @@
+"""Chooses a way past movers, in space and time, a few seconds ahead."""
