@@ -1,4 +1,4 @@
-"""The robots, the maze and the models that come with the package."""
+"""The robots, the worlds and the models that come with the package."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _MAZE = Path("config", "worlds", "maze.yaml")
 _HEADING = -math.pi / 4
 _TRIP = (0.5, 4.7, _HEADING), (4.7, 0.5, _HEADING)
 _TRIANGLE_TRIP = (0.5, 4.6, _HEADING), (4.7, 0.4, _HEADING)
+CROWD_TRIP = (0.7, 3.0, 0.0), (9.3, 3.0, 0.0)
+"""The start and the goal in the crowd, for any shipped robot."""
 
 
 def share_dir() -> Path:
@@ -41,6 +43,10 @@ def robot_file(name_or_path: str | os.PathLike[str]) -> Path:
 
 def maze_file() -> Path:
     return share_dir() / _MAZE
+
+
+def crowd_file() -> Path:
+    return maze_file().with_name("crowd.yaml")
 
 
 def model_files() -> list[Path]:
