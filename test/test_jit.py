@@ -17,6 +17,7 @@ import sys
 import numpy as np
 from scenes import *
 from lsb_cbf_controller import *
+from lsb_cbf_controller.sim.hardware import PRESETS
 
 def compiled():
     ours = [module for name, module in sys.modules.items() if name.startswith("lsb_cbf_controller.")]
@@ -25,7 +26,15 @@ def compiled():
 
 robot, world = cart(max_speed=1, latency=0.1), World(ROOM, wall_with_door(0.7), [(1, 0, 0.1)])
 rigs = [Rig(robot, world, Navigator(robot, told, lidar=True), lidar={}) for told in (None, World(ROOM), world)]
+slam, late = room_map([(0, 0, 0.1, 0.1)], unknown=[(0.5, -3, 7, 3)]), cart(max_stall=0.15, max_decel=2)
+exploring = Navigator(late, slam, lidar=True, allow_unknown=True)
+navigators, lidar = [Navigator(late, slam, lidar=True), exploring, Navigator(late, lidar=True)], Lidar(world)
 before = compiled()
+for navigator, name in zip(navigators, ("hobby", "industrial", "skid-steer")):
+    drive(late, world, [(0, 1, 1), (-1, 0)], ORIGIN, navigator, lidar=lidar, hardware=PRESETS[name], time_limit=8)
+rigs[0].scanned = rear_half
+rigs[0].navigator.set_goal(Goal(1, -1.5))
+rigs[0].run(3)
 for rig in rigs:
     rig.navigator.set_limits(speed_limit=1, margin=0)
     rig.navigator.set_goal([(0, 1), (4, 0, 1)], (1, 1))
