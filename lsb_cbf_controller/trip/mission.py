@@ -57,9 +57,9 @@ class Mission:
         self.verdict = Verdict(State.PLANNING)
         self.pursuit: Pursuit | None = None
         """The latest route to these goals."""
-        self.driven = old.driven if old else None
+        self.driven: Pursuit | None = old.driven if old else None
         """The route to drive now. Without one, the robot has to brake."""
-        self.giving_way = old.giving_way if old else GivingWay(robot)
+        self.giving_way: GivingWay = old.giving_way if old else GivingWay(robot)
         self._watch, self._lookout = ProgressWatch(robot), Lookout(robot, surroundings)
         self._patience = Patience(patience)
         self._held_floor: float | None = None
