@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from setuptools import find_packages, setup
 
 NAME = "lsb_cbf_controller"
-NODES = ["clearance_server", "controller", "simulator", "viewer"]
+NODES = ["clearance_server", "controller", "gazebo", "gazebo_bridge", "simulator", "viewer"]
 MANIFEST = ElementTree.parse("package.xml")
 # With --symlink-install, colcon runs a link to this file from its build folder.
 REQUIREMENTS = Path(__file__).resolve().with_name("requirements.txt")
@@ -32,7 +32,7 @@ setup(
         (f"share/{NAME}/hook", ["resource/command_path.dsv"]),
         *shared("launch/*.launch.py", "config/**/*.*", "models/*.onnx"),
     ],
-    install_requires=REQUIREMENTS.read_text().split(),
+    install_requires=[line for line in REQUIREMENTS.read_text().splitlines() if not line.startswith("#")],
     extras_require={
         "train": ["onnx", "torch"],
         "benchmarks": ["psutil", "pytorch-mppi"],
