@@ -10,7 +10,7 @@ from lsb_cbf_controller.errors import InputError
 
 
 def launch(
-    graph: Annotated[str, typer.Argument(metavar="GRAPH", help="maze_sim or navigation.")],
+    graph: Annotated[str, typer.Argument(metavar="GRAPH", help="maze_sim, gazebo_sim or navigation.")],
     arguments: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME:=VALUE]...", help="Launch arguments.", show_default=False)
     ] = None,

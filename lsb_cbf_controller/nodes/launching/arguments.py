@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,7 @@ from lsb_cbf_controller.files import shipped
 _ROS_NAME = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", re.ASCII)
 _WHOLE_NUMBER = re.compile(r"\d{1,18}")
 
-Value = bool | int | str
+Value = bool | int | float | str
 Given = Mapping[str, str]
 
 
@@ -53,6 +54,20 @@ def whole_number(given: Given, name: str, kind: str) -> int:
     return int(given[name])
 
 
+def numbers(given: Given, *names: str) -> dict[str, Value]:
+    """Those that were given. The node checks their range."""
+    return {name: _number(name, given[name]) for name in names if given[name]}
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"{name}:={text} cannot be used; give a number such as 0.5")
+
+
 def robot_path(given: Given) -> str:
     return file_path({"robot": str(shipped.robot_file(given["robot"]))}, "robot")
 
@@ -66,9 +81,12 @@ def file_path(given: Given, name: str) -> str:
     return path
 
 
-def params_options(given: Given) -> tuple[str, ...]:
-    path = file_path(given, "params_file")
-    return ("--params-file", path) if path else ()
+def new_file_path(given: Given, name: str) -> str:
+    """Where a node is to write."""
+    path = os.path.abspath(os.path.expanduser(given[name]))
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):
+        raise InputError(f"{name}: {path} cannot be written; give a file in a folder that exists")
+    return path
 
 
 def ros_name(argument: str, name: str) -> str:

@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import ctypes
 import logging
 import os
-import signal
-import subprocess
 import sys
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
+from lsb_cbf_controller.nodes.launching.installation import executable_path
 from lsb_cbf_controller.nodes.launching.spec import PACKAGE, STOP_PATIENCE, NodeSpec
+from lsb_cbf_controller.nodes.plumbing import children
 from lsb_cbf_controller.nodes.plumbing.signals import StopRequest
 
 _log = logging.getLogger(__name__)
 _POLL = 0.1
-_PR_SET_PDEATHSIG = 1
-
-Process = subprocess.Popen[bytes]
 
 
 def run_graph(nodes: Sequence[NodeSpec]) -> int:
     """Run until a stop signal, or the exit of a node that ends the graph. Returns the exit status."""
     stop_request = StopRequest()
     stop_request.listen()
-    running: dict[Process, NodeSpec] = {}
+    running: dict[children.Process, NodeSpec] = {}
     try:
         for node in nodes:
             running[_start(node)] = node
@@ -39,38 +35,16 @@ def run_graph(nodes: Sequence[NodeSpec]) -> int:
         return 0
     finally:
         # The controller goes first, so that the others are still there while it stops the robot.
-        _stop([process for process, node in running.items() if node.executable == "controller"])
-        _stop(running)
+        children.stop([process for process, node in running.items() if node.executable == "controller"], STOP_PATIENCE)
+        children.stop(running, STOP_PATIENCE)
 
 
 def command_line(node: NodeSpec) -> list[str]:
     ours = [sys.executable, "-m", f"{PACKAGE}.nodes.entry", node.executable]
-    return [*(ours if node.package == PACKAGE else [node.executable]), *node.arguments()]
+    theirs = [executable_path(node.package, node.executable) or node.executable]
+    return [*(ours if node.package == PACKAGE else theirs), *node.arguments()]
 
 
-def _start(node: NodeSpec) -> Process:
+def _start(node: NodeSpec) -> children.Process:
     environment = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}] {message}", **os.environ, **node.environment}
-    return subprocess.Popen(
-        command_line(node),
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        start_new_session=True,
-        preexec_fn=_end_with_parent,
-    )
-
-
-def _end_with_parent() -> None:
-    """Even if the starter is killed outright, its nodes stop the robot and leave."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
-
-
-def _stop(processes: Collection[Process]) -> None:
-    for process in processes:
-        process.terminate()
-    for process in processes:
-        try:
-            process.wait(STOP_PATIENCE)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+    return children.start(command_line(node), environment)

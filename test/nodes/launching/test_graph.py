@@ -2,8 +2,10 @@ import subprocess
 import sys
 
 import pytest
+import rclpy
 import yaml
 from lsb_cbf_msgs.msg import Status
+from nodes.network import Network
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.shipped import share_dir
@@ -42,6 +44,7 @@ def test_allow_unknown_goes_to_the_controller_as_a_boolean():
 def test_what_is_not_given_is_left_to_the_parameter_file():
     assert parameters("maze_sim")["simulator"].keys().isdisjoint({"hardware", "seed"})
     assert parameters("navigation", robot="cross")["controller"].keys() == {"robot"}
+    assert parameters("navigation", robot="cross", viewer="true")["viewer"].keys() == {"robot"}
 
 
 @pytest.mark.parametrize(
@@ -58,9 +61,79 @@ def test_hardware_that_cannot_be_simulated_is_refused_with_its_fix(given, words)
         parameters("maze_sim", **given)
 
 
-def test_the_simulation_stays_on_this_machine():
-    ranges = {node.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] for node in GRAPHS["maze_sim"].nodes({})}
-    assert ranges == {"LOCALHOST"}
+@pytest.mark.parametrize(("distribution", "old_switch"), [("humble", "1"), ("", "1"), ("jazzy", None)])
+def test_the_simulation_stays_on_this_machine_by_the_variable_that_its_ros_reads(monkeypatch, distribution, old_switch):
+    monkeypatch.setenv("ROS_DISTRO", distribution)
+    for node in GRAPHS["maze_sim"].nodes({}):
+        assert node.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+        assert node.environment["ROS_STATIC_PEERS"] == node.environment["ROS_DISCOVERY_SERVER"] == ""
+        assert node.environment.get("ROS_LOCALHOST_ONLY") == old_switch
+    assert not any(node.environment for node in GRAPHS["maze_sim"].nodes({"localhost_only": "false"}))
+
+
+def test_another_world_brings_its_own_trip_and_not_the_mazes_model(room):
+    crowd = parameters("maze_sim", world="crowd")
+    assert crowd.keys() == {"controller", "simulator"}
+    assert crowd["simulator"]["world"] == crowd["controller"]["map"] == str(share_dir() / "config/worlds/crowd.yaml")
+    assert (crowd["simulator"]["start"], crowd["simulator"]["goal"]) == ("0.7,3.0,0.0", "9.3,3.0,0.0")
+    own = parameters("maze_sim", world=str(room), start="1,1,0")["simulator"]
+    assert (own["world"], own["start"], own["goal"]) == (str(room), "1,1,0", "")
+
+
+def test_patience_and_record_go_to_the_controller_as_a_number_and_a_whole_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    given = parameters("navigation", robot="cross", patience="40", record="run.mcap")["controller"]
+    assert (given["patience"], given["record"]) == (40.0, str(tmp_path / "run.mcap"))
+
+
+@pytest.fixture
+def as_launched(tmp_path):
+    """A real node with the command line of a launched one. A parent launch file's rules follow ours."""
+    with Network(tmp_path) as network:
+
+        def start(executable, from_parent=(), **given):
+            (spec,) = (n for n in GRAPHS["navigation"].nodes({"robot": "cross", **given}) if n.executable == executable)
+            words = [*spec.arguments(), "--ros-args", *from_parent]
+            node = rclpy.create_node(
+                executable,
+                context=network.context,
+                cli_args=words,
+                automatically_declare_parameters_from_overrides=True,
+            )
+            network.executor.add_node(node)
+            return node
+
+        yield start
+
+
+@pytest.mark.parametrize(
+    ("namespace", "section"), [("", "controller"), ("r1", "/**/controller"), ("a/b", "/a/b/controller")]
+)
+def test_arguments_override_every_section_of_the_parameter_file(as_launched, tmp_path, robot, namespace, section):
+    own = {"scan": True, "enable_stamped_cmd_vel": False, "odom_timeout": 2.0}
+    sections = {"/**": {"ros__parameters": {"scan_timeout": 3.0}}, section: {"ros__parameters": own}}
+    (file := tmp_path / "parameters.yaml").write_text(yaml.safe_dump(sections, sort_keys=False))
+    given = {"scan": "false", "enable_stamped_cmd_vel": "true", "robot": str(robot), "patience": "1e-5"}
+    node = as_launched("controller", params_file=str(file), namespace=namespace, **given)
+    values = [node.get_parameter(name).value for name in (*given, "odom_timeout", "scan_timeout")]
+    assert values == [False, True, str(robot), 1e-5, 2.0, 3.0]
+
+
+def test_a_parent_launch_file_can_remap_the_topics_that_no_argument_names(as_launched):
+    rules = ["-r", "cmd_vel:=mux/navigation", "-r", "odom:=filtered", "-r", "scan:=theirs"]
+    node = as_launched("controller", rules, scan_topic="ours")
+    assert [*map(node.resolve_topic_name, ("cmd_vel", "odom", "scan"))] == ["/mux/navigation", "/filtered", "/ours"]
+
+
+@pytest.mark.parametrize(("shared", "root"), [("false", "/r1"), ("true", "")])
+def test_rviz_in_a_namespace_reads_the_robots_own_tf_unless_tf_is_shared(
+    as_launched, tmp_path, monkeypatch, shared, root
+):
+    (tmp_path / "rviz2").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("DISPLAY", ":0")
+    node = as_launched("rviz2", namespace="r1", rviz="true", shared_tf=shared)
+    assert [*map(node.resolve_topic_name, ("/tf", "/tf_static"))] == [f"{root}/tf", f"{root}/tf_static"]
 
 
 @pytest.mark.parametrize(
@@ -74,6 +147,8 @@ def test_the_simulation_stays_on_this_machine():
         ({"allow_unknown": "yes"}, "give true or false"),
         ({"namespace": "1st robot"}, "not a ROS name"),
         ({"viewer": "true", "viewer_port": "http"}, "port number"),
+        ({"patience": "nan"}, "patience:=nan .* give a number"),
+        ({"record": "nowhere/run.mcap"}, "record: .* a folder that exists"),
     ],
 )
 def test_a_bad_launch_argument_is_refused_with_its_fix(given, words):

@@ -1,0 +1,56 @@
+"""The graph for a user's own base."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from lsb_cbf_controller.errors import InputError
+from lsb_cbf_controller.nodes.launching.arguments import (
+    Given,
+    Value,
+    file_path,
+    new_file_path,
+    numbers,
+    robot_path,
+    ros_name,
+    switches,
+)
+from lsb_cbf_controller.nodes.launching.spec import NodeSpec
+from lsb_cbf_controller.nodes.launching.stack import stack
+
+TOPICS = ("odom", "scan", "cmd_vel")
+_OWN_TF = ("-r", "/tf:=tf", "-r", "/tf_static:=tf_static")
+"""tf2_ros listens on absolute names, which a namespace does not move."""
+
+
+def navigation(given: Given) -> list[NodeSpec]:
+    if not given["robot"]:
+        raise InputError("robot: it is not set; give your robot's file as robot:=FILE")
+    scene = {"robot": robot_path(given), "map": file_path(given, "map")}
+    namespace = ros_name("namespace", given["namespace"]).lstrip("/")
+    names = [*(["-r", f"__ns:=/{namespace}"] if namespace else []), *_remaps(given)]
+    rviz_options = _OWN_TF if namespace and given["shared_tf"] == "false" else ()
+    clock, params_file = switches(given, "use_sim_time"), file_path(given, "params_file")
+    return [
+        replace(
+            node,
+            parameters={**node.parameters, **clock},
+            ros_options=(*names, *node.ros_options),
+            params_file=params_file,
+        )
+        for node in stack(given, scene, file_path(given, "model"), _settings(given), rviz_options)
+    ]
+
+
+def _settings(given: Given) -> dict[str, Value]:
+    """Those of the controller's parameters that were given."""
+    settings = switches(given, "enable_stamped_cmd_vel", "allow_unknown") | numbers(given, "patience")
+    if given["record"]:
+        settings["record"] = new_file_path(given, "record")
+    return settings
+
+
+def _remaps(given: Given) -> list[str]:
+    """Only those that change a name. The first rule for a name wins, and a parent launch file's come after ours."""
+    names = {topic: ros_name(f"{topic}_topic", given[f"{topic}_topic"]) for topic in TOPICS}
+    return [word for topic, name in names.items() if name not in ("", topic) for word in ("-r", f"{topic}:={name}")]
