@@ -3,20 +3,24 @@
 import importlib.metadata
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
+from catkin_pkg.packages import find_packages
 from nodes.network import Network
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = "lsb_cbf_controller"
+REQUIREMENTS = re.findall(r"^[^#\n].*", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
 OFFLINE = ("--no-index", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check")
 SOURCED = ("bash", "-c", 'source install/setup.bash && exec "$@"', "bash")
 PROBE = """
@@ -66,7 +70,7 @@ def prefix(tmp_path):
     prefix = tmp_path / "venv"
     venv.create(prefix, symlinks=True)
     site = Path(sysconfig.get_path("purelib", "posix_prefix", {"base": prefix}))
-    for distribution in closure([*(ROOT / "requirements.txt").read_text().split(), "setuptools"]):
+    for distribution in closure([*REQUIREMENTS, "setuptools"]):
         for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
             if not (site / top).exists():
                 (site / top).symlink_to(distribution.locate_file(top))
@@ -103,10 +107,56 @@ def test_so_does_an_install_from_git(repository, prefix):
     assert report["learned_share"] > 0.5
 
 
+def readme_paths(option):
+    return re.search(rf"{option}((?: src\S*)+)", (ROOT / "README.md").read_text())[1].split()
+
+
+def test_the_readmes_rosdep_paths_hold_each_package_of_ours_that_another_needs(repository, tmp_path):
+    run("git", "clone", repository, f"src/{PACKAGE}", cwd=tmp_path)
+    # This is the search that rosdep makes of each path.
+    found = [package for path in readme_paths("--from-paths") for package in find_packages(tmp_path / path).values()]
+    ours = {need.name for package in found for need in package.exec_depends if need.name.startswith("lsb_")}
+    assert ours == {"lsb_cbf_msgs"}
+    assert ours < {package.name for package in found}
+
+
+def test_pip_replaces_the_coverage_of_ubuntu_24_04_beside_which_numba_fails_to_import():
+    (coverage,) = (wanted for wanted in map(Requirement, REQUIREMENTS) if wanted.name == "coverage")
+    assert "7.4.4" not in coverage.specifier
+
+
+def torch_index(folder, version):
+    """A package index with one empty torch."""
+    (folder / "torch").mkdir(parents=True)
+    name = f"torch-{version}-py3-none-any.whl"
+    (folder / "torch/index.html").write_text(f'<a href="{name}">{name}</a>')
+    with zipfile.ZipFile(folder / "torch" / name, "w") as wheel:
+        wheel.writestr("torch.py", f"print('{version}')")
+        wheel.writestr(f"torch-{version}.dist-info/METADATA", f"Metadata-Version: 2.1\nName: torch\nVersion: {version}")
+        wheel.writestr(f"torch-{version}.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        wheel.writestr(f"torch-{version}.dist-info/RECORD", "")
+    return folder.as_uri()
+
+
+@pytest.mark.parametrize(("at_pytorch", "installed"), [("2.13.0+cpu", "2.13.0+cpu"), ("1.0+cpu", "2.13.0")])
+def test_torch_is_a_cpu_build_if_there_is_one_though_pips_own_index_has_only_cuda(tmp_path, at_pytorch, installed):
+    venv.create(prefix := tmp_path / "venv", symlinks=True)
+    site = Path(sysconfig.get_path("purelib", "posix_prefix", {"base": prefix}))
+    (site / "pip").symlink_to(importlib.metadata.distribution("pip").locate_file("pip"))
+    environment = {
+        "PATH": f"{prefix}/bin:{os.defpath}",
+        "PIP_CONFIG_FILE": os.devnull,
+        "PIP_INDEX_URL": torch_index(tmp_path / "pypi", "2.13.0"),
+        "TORCH_INDEX_URL": torch_index(tmp_path / "pytorch", at_pytorch),
+    }
+    run(ROOT / "scripts/install-torch", cwd=tmp_path, env=environment)
+    assert run(prefix / "bin/python", "-c", "import torch", cwd=tmp_path).strip() == installed
+
+
 def test_colcon_installs_everything_where_ros_looks_and_the_maze_runs_from_there(repository, tmp_path):
     source = f"src/{PACKAGE}"
     run("git", "clone", repository, source, cwd=tmp_path)
-    paths = ("--base-paths", "src", f"{source}/lsb_cbf_msgs")
+    paths = ("--base-paths", *readme_paths("--base-paths"))
     run(sys.executable, "-m", "colcon", "build", *paths, "--cmake-args", "-DBUILD_TESTING=OFF", cwd=tmp_path)
     for folder in ("src", "build"):
         shutil.rmtree(tmp_path / folder)
@@ -114,7 +164,7 @@ def test_colcon_installs_everything_where_ros_looks_and_the_maze_runs_from_there
     lookup = f"import ament_index_python as index; print(index.get_package_prefix('{PACKAGE}'))"
     prefix = Path(run(*SOURCED, sys.executable, "-c", lookup, cwd=tmp_path).strip())
     assert prefix == tmp_path / "install" / PACKAGE
-    for node in ("clearance_server", "controller", "simulator", "viewer"):
+    for node in ("clearance_server", "controller", "gazebo", "gazebo_bridge", "simulator", "viewer"):
         assert os.access(prefix / "lib" / PACKAGE / node, os.X_OK), node
     for name in ("launch/maze_sim.launch.py", "launch/navigation.launch.py", "config/navigation.rviz", "package.xml"):
         assert (prefix / "share" / PACKAGE / name).is_file(), name

@@ -38,9 +38,11 @@ jobs:
         run: |
           apt-get update && apt-get install --yes python3-venv
           source /opt/ros/jazzy/setup.bash
+          rosdep update
+          rosdep install --from-paths src src/lsb_cbf_controller/lsb_cbf_msgs --ignore-src -y --skip-keys rviz2
           python3 -m venv --system-site-packages .venv
           .venv/bin/pip install --requirement src/lsb_cbf_controller/requirements.txt
-          .venv/bin/python -m colcon build --base-paths src/lsb_cbf_controller src/lsb_cbf_controller/lsb_cbf_msgs
+          .venv/bin/python -m colcon build --base-paths src src/lsb_cbf_controller/lsb_cbf_msgs
       - name: Drive the maze
         run: |
           source install/setup.bash
