@@ -2,8 +2,11 @@
 /**/controller:
   ros__parameters:
     map_frame: map
+    map_free_up_to: 64        # the highest value on the map topic that is free
     base_frame: ""            # empty: the odometry's child frame
+    pose_from_tf: true        # false: the pose on the odom topic, even where tf has one
     scan: true
+    scan_topics: scan         # several: [front/scan, rear/scan]
     allow_unknown: false      # true: go by lidar through what the map has not seen
     enable_stamped_cmd_vel: false
     xy_goal_tolerance: 0.05   # m

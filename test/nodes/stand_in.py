@@ -32,7 +32,7 @@ max_turn_accel: {TURN_ACCEL}
 margin: 0.05
 """
 ROOM = (0, 0, 10, 4)
-BEAMS = 360
+BEAMS, CAMERA_AT = 360, 0.2 + 0.1j
 
 
 @dataclass
@@ -67,6 +67,12 @@ class StandIn(Probe):
         self.silent, self.garbled = set(), set()
         self.wheel_share, self.wheel_lag = 1.0, 0.0
         """The share of a command that the wheels reach, and their time constant."""
+        self.has_filter, self.odometry_scale = False, 1.0
+        """Whether the true odom -> base_link is on tf, and by how much the topic overstates distances."""
+        self.has_camera_odometry = False
+        """Whether the topic is about a camera that hangs upside down."""
+        self.localises_the_base = False
+        """Whether tf has map -> base_link in place of map -> odom."""
         self.published = {}
         """When each input was last published, in ROS time."""
         self.least_clearance = math.inf
@@ -80,7 +86,8 @@ class StandIn(Probe):
         self._tf = self.create_publisher(TFMessage, f"{shared}tf", best_effort)
         self._static = self.create_publisher(TFMessage, f"{shared}tf_static", LATCHED)
         deck = self._transform(f"{prefix}base_link", f"{prefix}deck", 0.1 + 0j, Quaternion(), 0)
-        self._static.publish(TFMessage(transforms=[deck, *map(self._mount, self.lidars)]))
+        camera = self._transform(f"{prefix}base_link", f"{prefix}camera", CAMERA_AT, Quaternion(x=1.0, w=0.0), 0)
+        self._static.publish(TFMessage(transforms=[deck, camera, *map(self._mount, self.lidars)]))
         network.bases.append(self)
 
     def on_command(self, message):
@@ -129,17 +136,28 @@ class StandIn(Probe):
     def _publish_odometry(self, now):
         (origin, turn), message = self.odom, Odometry(child_frame_id=f"{self._prefix}base_link")
         message.header.stamp, message.header.frame_id = Time(nanoseconds=now).to_msg(), f"{self._prefix}odom"
-        position = (self.position - origin) * cmath.rect(1, -turn) * (math.nan if "odom" in self.garbled else 1)
-        message.pose.pose.position.x, message.pose.pose.position.y = position.real, position.imag
-        message.pose.pose.orientation = _about_z(self.yaw - turn)
-        message.twist.twist.linear.x, message.twist.twist.angular.z = float(self.v), float(self.omega)
+        position, yaw = (self.position - origin) * cmath.rect(1, -turn), self.yaw - turn
+        if self.has_filter and "filter" not in self.silent:
+            filtered = self._transform(message.header.frame_id, message.child_frame_id, position, _about_z(yaw), now)
+            self._tf.publish(TFMessage(transforms=[filtered]))
+        position *= math.nan if "odom" in self.garbled else self.odometry_scale
+        pose, twist = message.pose.pose, message.twist.twist
+        pose.orientation = _about_z(yaw)
+        twist.linear.x, twist.angular.z = float(self.odometry_scale * self.v), float(self.omega)
+        if self.has_camera_odometry:
+            message.child_frame_id, position = f"{self._prefix}camera", position + CAMERA_AT * cmath.rect(1, yaw)
+            pose.orientation = Quaternion(x=math.cos(yaw / 2), y=math.sin(yaw / 2), w=0.0)
+            velocity = complex(self.v + 1j * self.omega * CAMERA_AT)
+            twist.linear.x, twist.linear.y, twist.angular.z = velocity.real, -velocity.imag, -float(self.omega)
+        pose.position.x, pose.position.y = position.real, position.imag
         self._odometry.publish(message)
 
     def _localise(self, now):
         origin, turn = self.odom[0] + self.localisation_error, _about_z(self.odom[1])
-        self._tf.publish(
-            TFMessage(transforms=[self._transform("map", f"{self._prefix}odom", origin, turn, now + 10**9)])
-        )
+        link = self._transform("map", f"{self._prefix}odom", origin, turn, now + 10**9)
+        if self.localises_the_base:
+            link = self._transform("map", f"{self._prefix}base_link", self.position, _about_z(self.yaw), now)
+        self._tf.publish(TFMessage(transforms=[link]))
 
     def _publish_scans(self, now):
         for lidar in self.lidars:
@@ -158,7 +176,7 @@ class StandIn(Probe):
         ranges = self._cast(self.position + (lidar.at - self.v * ago) * heading, (x + 1j * y) * heading)
         ranges = np.minimum(ranges, np.where(rise < -1e-9, lidar.height / np.maximum(-rise, 1e-9), math.inf))
         ranges[ranges > lidar.reach] = lidar.no_return
-        ranges[x < -0.999] = 0.2  # the mast
+        ranges[(x < -0.999) & (lidar.at.real > 0)] = 0.2  # the mast, which a lidar at the rear looks away from
         dropouts = np.random.default_rng(round(self._time * 1000)).choice(BEAMS, 8)
         ranges[dropouts] = [math.nan, 0.0] * 4
         message.ranges = [lidar.no_return] * BEAMS if "scan" in self.garbled else ranges.tolist()

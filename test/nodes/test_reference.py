@@ -17,13 +17,16 @@ from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import MAX_EDGES
 from lsb_cbf_controller.nodes.clearance_server.node import MAX_BATCH
 from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
+from lsb_cbf_controller.nodes.plumbing.laser import MAX_BEAMS
+from lsb_cbf_controller.nodes.plumbing.maps import MAX_PATCHES
+from lsb_cbf_controller.perception.surroundings import MAX_SCANS
 from lsb_cbf_controller.trip.goals import MAX_GOALS
 
 NODES = ("controller", "clearance_server", "simulator")
 STOCK = re.compile(
-    r"/clock|rosout|parameter|get_type_description|logger_levels|/_action/(?!send_goal)|navigate_to_pose"
+    r"/clock|rosout|parameter|get_type_description|logger_levels|/_action/(?!send_goal)|navigate_to_pose|map_updates"
 )
-"""What every node has, the inner parts of an action, and what depends on Nav2's being installed."""
+"""What every node has, the inner parts of an action, and what depends on nav2_msgs or map_msgs being installed."""
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
@@ -77,5 +80,6 @@ def test_it_lists_every_topic_service_and_action_of_the_running_nodes(tmp_path):
 
 def test_the_limits_are_those_in_the_code():
     scene = [MAX_VERTICES, MAX_REACH, MAX_COORDINATE, MAX_GOALS, MAX_CELLS, MAX_EDGES]
+    inputs = [MAX_BATCH, MAX_SCANS, MAX_BEAMS, MAX_PATCHES]
     files = [tree.MAX_FILE_BYTES / 2**20, tree.MAX_VALUES, tree.MAX_DEPTH]
-    assert [int(limit.replace(",", "")) for limit in defaults("Limits").values()] == [*scene, *files, MAX_BATCH]
+    assert [int(limit.replace(",", "")) for limit in defaults("Limits").values()] == [*scene, *files, *inputs]

@@ -15,7 +15,6 @@ from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.geometry.pose import TICK, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator, fed_navigator
-from lsb_cbf_controller.nodes.controller import wiring
 from lsb_cbf_controller.nodes.controller.actions import GoalServers
 from lsb_cbf_controller.nodes.controller.commands import CommandOutput
 from lsb_cbf_controller.nodes.controller.display import Display
@@ -24,10 +23,10 @@ from lsb_cbf_controller.nodes.controller.inputs.observer import Inputs
 from lsb_cbf_controller.nodes.controller.pilot import Observation, Pilot
 from lsb_cbf_controller.nodes.controller.reports import Reports, status_message
 from lsb_cbf_controller.nodes.controller.ticker import Tick, Ticker
-from lsb_cbf_controller.nodes.plumbing import process, real_time
+from lsb_cbf_controller.nodes.plumbing import process, real_time, wiring
 from lsb_cbf_controller.nodes.plumbing.contract import CONTROLLERS
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
-from lsb_cbf_controller.nodes.plumbing.maps import MapSource
+from lsb_cbf_controller.nodes.plumbing.maps import FREE_UP_TO, MapSource
 from lsb_cbf_controller.nodes.plumbing.messages import header_message
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.robot.facts import Robot
@@ -43,8 +42,11 @@ _SETTINGS = (
     ROBOT,
     Parameter("map", "", "A Nav2 map YAML or a world file. Empty: the `map` topic, or else no map."),
     Parameter("map_frame", "map", "The frame of the map file."),
+    Parameter("map_free_up_to", FREE_UP_TO, "The highest value on the `map` topic that is free.", 25, 99),
     Parameter("base_frame", "", "The frame of the footprint. Empty: the odometry's child frame."),
+    Parameter("pose_from_tf", True, "Take the base's pose from tf where tf has it. False: always from `odom`."),
     Parameter("scan", True, "Use a lidar, and stand still without one."),
+    Parameter("scan_topics", "scan", "The lidars' topics: a list, or names with commas between.", takes_list=True),
     Parameter("allow_unknown", False, "Go by lidar through what the map has not seen."),
     Parameter("enable_stamped_cmd_vel", False, "Send TwistStamped on `cmd_vel` in place of Twist."),
     Parameter("controller", CONTROLLERS[0], "`paper` runs the paper's one-step controller."),
@@ -69,7 +71,13 @@ class ControllerNode(process.ProcessNode):
             self, [replace(_SPEED_LIMIT, default=robot.max_speed), replace(_MARGIN, default=robot.margin)]
         )
         self._limits_in_force = {"speed_limit": robot.max_speed, "margin": robot.margin}
-        self._maps = maps = MapSource(self, settings["map"], settings["map_frame"], explores=settings["allow_unknown"])
+        self._maps = maps = MapSource(
+            self,
+            settings["map"],
+            settings["map_frame"],
+            explores=settings["allow_unknown"],
+            free_up_to=settings["map_free_up_to"],
+        )
         tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
         self._feed = ServerFeed(self)
         self._pilot = Pilot(self._navigator(settings, robot, maps.world), maps.world, tolerance)
@@ -167,11 +175,12 @@ class ControllerNode(process.ProcessNode):
         else:
             self._goals.give_feedback(status)
         if self._ticks % _TICKS_A_SECOND == 0:
-            self._reports.diagnose(self._advice() if tick.elapsed > _DISCOVERY and not self._closing else [])
+            self._reports.diagnose(self._advice(tick.now) if tick.elapsed > _DISCOVERY and not self._closing else [])
 
-    def _advice(self) -> list[str]:
-        inputs = [wiring.input_advice(self, topic.mailbox.subscription) for topic in self._inputs.topics]
-        return [line for line in (*inputs, wiring.command_advice(self, self._commands)) if line]
+    def _advice(self, now: float) -> list[str]:
+        commands = wiring.command_advice(self, self._commands.publisher.topic_name, self._commands.stamped)
+        clock = wiring.clock_advice(self, self.get_parameter("use_sim_time").value)
+        return [line for line in (*self._inputs.advice(now), commands, clock) if line]
 
 
 def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | None, **options: Any) -> Navigator:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from lsb_cbf_controller.geometry.pose import REST, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Tolerance, Twist, wrap
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
@@ -16,6 +18,8 @@ from lsb_cbf_controller.status import Cause, State, Step
 
 TRANSFORM_PATIENCE = 2.0
 """Seconds that a goal waits for the transform from its frame."""
+_DRIFT_PERIOD = 0.5
+"""Seconds between two looks at whether the goal has drifted. Each move of it costs a plan."""
 
 
 class Observation(NamedTuple):
@@ -32,6 +36,8 @@ class Observation(NamedTuple):
     scans: list[Scan]
     locate: Callable[[str], Placement]
     """Where another frame is in `frame`. Raises a Fault if that is not known."""
+    drifts_in: Callable[[str], bool]
+    """Whether a localiser keeps correcting where `frame` is in another."""
 
 
 @dataclass(eq=False)
@@ -54,6 +60,8 @@ class Pilot:
         self._verdict: Step | None = None
         """An outcome decided here. It is reported in place of the navigator's, once the robot is at rest."""
         self._waypoints_left = 0
+        self._last_goal: Goal | None = None
+        self._drift_due = 0.0
         self._scans_belong_to: tuple[str, float] | None = None
         self._closed = False
 
@@ -88,6 +96,9 @@ class Pilot:
                 self._place(self.trip, seen)
             except Fault as missing:
                 return self._await_transform(now, str(missing))
+        elif self.trip is not None and self._verdict is None and now >= self._drift_due:
+            self._drift_due = now + _DRIFT_PERIOD
+            self._follow_drift(self.trip, seen)
         return self._reported(self.navigator.step(now, seen.pose, seen.twist, seen.scans, seen.odometry))
 
     def brake(self, now: float, reason: str) -> Step:
@@ -103,14 +114,29 @@ class Pilot:
         return self._reported(step)
 
     def _place(self, trip: Trip, seen: Observation) -> None:
-        # A trip is placed again when a first map changes the frame.
+        # A trip is placed again when a first map changes the frame, or `frame` has drifted in the goal's.
         ahead = trip.goals if self._placed_in is None else trip.goals[-max(self._waypoints_left, 1) :]
         placements = {frame: seen.locate(frame) for frame in {framed.frame for framed in ahead}}
         goals = [placements[frame].place(goal) for goal, frame in ahead]
-        if self._placed_in is not None and goals != [goal for goal, _ in ahead]:
+        if self._placed_in not in (None, seen.frame) and goals[-1:] != [self._last_goal]:
             self.navigator.cancel()  # It would keep to its route meanwhile, and that is in the old frame.
         self.navigator.set_goal(goals, self._tolerance)
-        trip.goals, self._placed_in = [FramedGoal(goal, seen.frame) for goal in goals], seen.frame
+        followed = set(filter(seen.drifts_in, placements))
+        trip.goals = [
+            given if given.frame in followed else FramedGoal(goal, seen.frame)
+            for given, goal in zip(ahead, goals, strict=True)
+        ]
+        self._placed_in, self._last_goal = seen.frame, goals[-1] if goals else None
+
+    def _follow_drift(self, trip: Trip, seen: Observation) -> None:
+        """Without a map the robot works in the odometry's frame, but a goal stays where its localiser has it."""
+        if self._last_goal is None or trip.goals[-1].frame == seen.frame:
+            return
+        with suppress(Fault):  # While the localiser is silent, the goal stays where it was last put.
+            was, goal = self._last_goal, seen.locate(trip.goals[-1].frame).place(trip.goals[-1].goal)
+            turned = abs(wrap((goal.yaw or 0.0) - (was.yaw or 0.0)))
+            if math.dist(goal.xy, was.xy) > self._tolerance.metres or turned > self._tolerance.radians:
+                self._place(trip, seen)
 
     def _await_transform(self, now: float, missing: str) -> Step:
         reason = f"the goal cannot be placed: {missing}"

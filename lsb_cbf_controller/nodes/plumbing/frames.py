@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose
+from lsb_cbf_controller.geometry.pose import Array, Goal, Pair, Pose
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 
 MAX_TILT = math.radians(20)
@@ -53,11 +53,24 @@ class Placement(NamedTuple):
     pose: Pose
     mirrored: bool = False
     """Whether it hangs upside down, so that its y axis and its angles run the other way."""
+    rises: Pair = (0.0, 0.0)
+    """Metres that its x and its y axis go up in a metre."""
+    height: float = 0.0
+
+    @property
+    def tilt(self) -> float:
+        """Radians between its xy plane and the floor."""
+        return math.asin(math.hypot(*self.rises))
+
+    def compose(self, local: Placement) -> Placement:
+        """A frame that is placed in this one, in the frame that this one is placed in. Both count as level."""
+        x, y, yaw = local.pose
+        sign = -1.0 if self.mirrored else 1.0
+        return Placement(self.pose.compose(Pose(x, sign * y, sign * yaw)), self.mirrored != local.mirrored)
 
     def place(self, goal: Goal) -> Goal:
         """A goal that is given in this frame, in the frame that this one is placed in."""
-        sign = -1.0 if self.mirrored else 1.0
-        x, y, yaw = self.pose.compose(Pose(goal.x, sign * goal.y, sign * (goal.yaw or 0.0)))
+        x, y, yaw = self.compose(Placement(Pose(goal.x, goal.y, goal.yaw or 0.0))).pose
         return Goal(x, y, None if goal.yaw is None else yaw)
 
 
@@ -73,14 +86,21 @@ def lookup(links: Mapping[str, Link], target: str, source: str, now: float) -> P
     return placement
 
 
+def moving_link(links: Mapping[str, Link], ancestor: str, frame: str) -> Link | None:
+    """Of the links from a frame up to an ancestor, the first that is not static. None if it has no such ancestor."""
+    frames = _ancestry(links, frame)
+    between = frames[: frames.index(ancestor)] if ancestor in frames else []
+    return next((links[child] for child in between if links[child].expires < math.inf), None)
+
+
 @lru_cache(maxsize=16)
 def _placed(target: _Chain, source: _Chain) -> Placement | None:
     """None if it is tilted. Most ticks ask about the same transforms as the one before."""
     matrix = np.linalg.solve(_matrix(target), _matrix(source))
     if abs(matrix[2, 2]) < math.cos(MAX_TILT):
         return None
-    (xx, _, _, x), (yx, _, _, y) = matrix[:2].tolist()
-    return Placement(Pose(x, y, math.atan2(yx, xx)), bool(matrix[2, 2] < 0))
+    (xx, _, _, x), (yx, _, _, y), (zx, zy, zz, z) = matrix[:3].tolist()
+    return Placement(Pose(x, y, math.atan2(yx, xx)), zz < 0, (zx, zy), z)
 
 
 def _ancestry(links: Mapping[str, Link], frame: str) -> list[str]:

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Twist
-from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal
+from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal, Placement
 
 NANOSECONDS = 1_000_000_000
 _CLOCK_LAG = 0.1
@@ -22,9 +22,13 @@ def seconds_now(node: Node) -> float:
     return node.get_clock().now().nanoseconds / NANOSECONDS
 
 
+def stamp_of(header: Header) -> float:
+    return float(header.stamp.sec + header.stamp.nanosec / NANOSECONDS)
+
+
 def measured_at(header: Header, now: float) -> float:
     """When a message that arrives `now` was measured. A zero or future stamp, as AMCL's are, counts as now."""
-    stamp = header.stamp.sec + header.stamp.nanosec / NANOSECONDS
+    stamp = stamp_of(header)
     return stamp if 0 < stamp <= now + _CLOCK_LAG else now
 
 
@@ -44,6 +48,12 @@ def pose_of(message: geometry.Pose) -> Pose:
     usable = 0 < math.hypot(q.x, q.y, q.z, q.w) < math.inf
     yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
     return Pose(message.position.x, message.position.y, yaw if usable else math.nan)
+
+
+def placement_of(message: geometry.Pose) -> Placement:
+    """The same, and whether it hangs upside down."""
+    q = message.orientation
+    return Placement(pose_of(message), mirrored=q.x * q.x + q.y * q.y > q.z * q.z + q.w * q.w)
 
 
 def pose_message(pose: Pose) -> geometry.Pose:

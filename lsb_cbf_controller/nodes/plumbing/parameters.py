@@ -29,12 +29,16 @@ class Parameter:
     """Whether it may change while the node runs."""
     if_unset: str = ""
     """What to tell a user who leaves it empty. Without this, that is allowed."""
+    takes_list: bool = False
+    """Whether a list of texts will do, which then reads as one text with commas."""
 
     def checked(self, value: Any) -> Any:
         """`value` in this parameter's type. A whole number will do for a float."""
         kind = type(self.default)
         if kind is float and type(value) is int:
             value = float(value)
+        if self.takes_list and isinstance(value, list) and all(isinstance(item, str) for item in value):
+            value = ",".join(value)
         if type(value) is not kind or not (self.low is None or self.low <= float(value) <= self.high):
             raise InputError(f"parameter {self.name}: {value!r} cannot be used; give {self.expected}")
         if self.if_unset and not value:

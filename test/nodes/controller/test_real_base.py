@@ -11,6 +11,7 @@ from nodes.controller.starting import start_with
 from nodes.probe import LATCHED, Probe, planar, stamped_pose
 from nodes.stand_in import ROOM, StandIn
 from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, PointCloud2
 
 CRATE = shapely.box(3.0, 1.3, 3.6, 2.4)
@@ -178,6 +179,18 @@ def test_only_allow_unknown_lets_it_go_by_lidar_to_where_the_map_has_not_seen(lo
     assert base.least_clearance > 0
 
 
+@pytest.mark.parametrize(("settings", "outcome"), [({}, "reached"), ({"map_free_up_to": 25}, "refused")])
+def test_cells_that_a_mapper_is_not_yet_sure_of_are_free_unless_told_otherwise(lockstep, robot, settings, outcome):
+    start_with(lockstep, robot=robot, scan=False, **settings)
+    base, young = StandIn(lockstep, obstacles=[CRATE]), grid_of_room(CRATE)
+    young.data = [65 if value else 49 if index < 3000 else 0 for index, value in enumerate(young.data)]
+    base.create_publisher(OccupancyGrid, "map", LATCHED).publish(young)
+    lockstep.until(lambda: base.status.header.frame_id == "map")
+    base.await_ready()
+    assert base.go(5, 2).state == outcome
+    assert base.least_clearance > 0
+
+
 def test_allow_unknown_without_a_lidar_is_refused_in_one_line(network, robot):
     controller = start_with(network, robot=robot, allow_unknown=True, scan=False)
     network.until(controller.ended)
@@ -224,7 +237,16 @@ def test_the_log_says_what_to_change_when_the_wiring_is_wrong(network, robot):
     launch = network.launch("navigation", robot=robot, odom_topic="wheels/odom")
     StandIn(network, "elsewhere")
     probe = Probe(network, stamped=True)
-    for advice in ("set enable_stamped_cmd_vel:=true", "odom_topic:=/elsewhere/odom", "scan_topic:=/elsewhere/scan"):
+    volatile = probe.create_publisher(OccupancyGrid, "map", 1)
+    probe.create_publisher(Clock, "/clock", 1)
+    for advice in (
+        "set enable_stamped_cmd_vel:=true",
+        "odom_topic:=/elsewhere/odom",
+        "scan_topic:=/elsewhere/scan",
+        "/map from probe is not heard; make its QoS reliable and transient-local",
+        "set use_sim_time:=true",
+    ):
         network.until(lambda advice=advice: advice in launch.log)
-    network.until(lambda: probe.statuses)
-    assert probe.status.fault == "no odometry on /wheels/odom yet"
+    network.until(lambda: probe.status.fault.startswith("no map"))
+    probe.destroy_publisher(volatile)
+    network.until(lambda: probe.status.fault == "no odometry on /wheels/odom yet")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rclpy.node import Node
@@ -23,9 +23,9 @@ class Inputs:
     def __init__(self, node: Node, settings: Mapping[str, Any], maps: MapSource, latency: float) -> None:
         self._maps = maps
         self._transforms = transforms = Transforms(node, settings["transform_timeout"])
-        self.odometry = OdometryInput(node, transforms, settings["base_frame"], settings["odom_timeout"], latency)
-        self.scans = ScanInput(node, transforms, self.odometry, settings["scan_timeout"]) if settings["scan"] else None
-        self.topics: list[OdometryInput | ScanInput] = [self.odometry, self.scans] if self.scans else [self.odometry]
+        self.odometry = OdometryInput(node, transforms, settings, latency)
+        topics, timeout = settings["scan_topics"].replace(",", " ").split(), settings["scan_timeout"]
+        self.scans = ScanInput(node, topics, transforms, self.odometry, timeout) if settings["scan"] else None
         self.frame = maps.frame
         self.pose: Pose | None = None
         """Where the last `observe` found the robot, even if a later input then failed it."""
@@ -44,15 +44,15 @@ class Inputs:
         """
         self.pose, heard_by = None, now - stalled
         world = self._maps.require()
-        self.odometry.freshness.require(heard_by)
+        self.odometry.require(heard_by)
         base = self.odometry.pose(now)
         self.frame = self.odometry.frame if world is None else self._maps.frame
-        odometry = self._transforms.lookup(self.frame, self.odometry.frame, heard_by)
+        odometry = self._odometry_frame(heard_by)
         if odometry.mirrored:
             raise Fault(f"the frame '{self.odometry.frame}' is upside down in '{self.frame}'")
         self.pose = pose = odometry.pose.compose(base)
         if self.scans:
-            self.scans.freshness.require(heard_by)
+            self.scans.require(heard_by)
         return Observation(
             self.frame,
             self.odometry.continuous_since,
@@ -62,14 +62,33 @@ class Inputs:
             self.odometry.reckoning.twist(now),
             self.scans.take(now, base) if self.scans else [],
             lambda frame: self._locate(frame, pose, now),
+            lambda frame: self._transforms.measured(frame, self.frame) is not None,
         )
 
     def expire(self) -> None:
         """Distrust what was heard before a jump of the clock."""
         self._transforms.expire()
-        self.odometry.freshness.expire()
+        self.odometry.expire()
         if self.scans:
             self.scans.expire()
+
+    def advice(self, now: float) -> Iterator[str]:
+        """What each check of the inputs has to say, which is nothing when all is well."""
+        yield from self.odometry.advice()
+        yield from self.scans.advice(now) if self.scans else ()
+        yield from self._transforms.advice()
+        yield from self._maps.advice()
+
+    def _odometry_frame(self, now: float) -> Placement:
+        """Where it is in `frame`. Some localisers leave it out of tf, and place the base itself."""
+        odometry = self.odometry
+        try:
+            return self._transforms.lookup(self.frame, odometry.frame, now)
+        except Fault:
+            if not odometry.uses_tf or (measured := self._transforms.measured(self.frame, odometry.base_frame)) is None:
+                raise
+        base = self._transforms.lookup(self.frame, odometry.base_frame, now)
+        return base.compose(Placement(odometry.reckoning.pose(measured).inverse()))
 
     def _locate(self, frame: str, base: Pose, now: float) -> Placement:
         try:

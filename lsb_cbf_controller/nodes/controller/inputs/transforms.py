@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import ChainMap
+from collections.abc import Iterator, Mapping
 
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
-from lsb_cbf_controller.nodes.plumbing import qos
+from lsb_cbf_controller.nodes.plumbing import qos, wiring
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
-from lsb_cbf_controller.nodes.plumbing.frames import Link, Placement, lookup
+from lsb_cbf_controller.nodes.plumbing.frames import Link, Placement, lookup, moving_link
 from lsb_cbf_controller.nodes.plumbing.mailbox import LatchedMailbox, Mailbox
 from lsb_cbf_controller.nodes.plumbing.messages import frame_name, measured_at
 
@@ -23,7 +24,7 @@ class Transforms:
     """
 
     def __init__(self, node: Node, timeout: float) -> None:
-        self._timeout = timeout
+        self._node, self._timeout = node, timeout
         self._moving: list[dict[str, Link]] = [{}, {}]
         self._static: list[dict[str, Link]] = [{}, {}]
         roots = [""] if node.get_namespace() == "/" else ["", "/"]
@@ -40,13 +41,24 @@ class Transforms:
 
     def lookup(self, target: str, source: str, now: float) -> Placement:
         """Where the frame `source` is in `target`. Raises a Fault that names what is missing or stale."""
-        links = ChainMap(*(own or shared for own, shared in (self._moving, self._static)))
         try:
-            return lookup(links, target, source, now)
+            return lookup(self._links, target, source, now)
         except Fault:
             for mailbox in self._latched:
                 mailbox.ask_again()
             raise
+
+    def measured(self, ancestor: str, frame: str) -> float | None:
+        """When the motion of a frame in an ancestor was last measured. None if tf has no such motion."""
+        link = moving_link(self._links, ancestor, frame)
+        return None if link is None else link.expires - self._timeout
+
+    def advice(self) -> Iterator[str]:
+        return (wiring.latch_advice(self._node, mailbox.subscription.topic_name) for mailbox in self._latched)
+
+    @property
+    def _links(self) -> Mapping[str, Link]:
+        return ChainMap(*(own or shared for own, shared in (self._moving, self._static)))
 
     def expire(self) -> None:
         """Distrust what was heard before a jump of the clock."""
