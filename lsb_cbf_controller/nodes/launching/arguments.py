@@ -82,7 +82,11 @@ def file_path(given: Given, name: str) -> str:
 
 
 def new_file_path(given: Given, name: str) -> str:
-    """Where a node is to write."""
+    """Where a node is to write, if anywhere. A parent launch file may have a switch of the same name."""
+    if given[name].lower() in ("", "none", "false"):
+        return ""
+    if given[name].lower() == "true":
+        raise InputError(f"{name}:={given[name]} cannot be used; give the file to write")
     path = os.path.abspath(os.path.expanduser(given[name]))
     if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):
         raise InputError(f"{name}: {path} cannot be written; give a file in a folder that exists")

@@ -5,16 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from lsb_cbf_controller.errors import InputError
-from lsb_cbf_controller.nodes.launching.arguments import (
-    Given,
-    Value,
-    file_path,
-    new_file_path,
-    numbers,
-    robot_path,
-    ros_name,
-    switches,
-)
+from lsb_cbf_controller.nodes.launching.arguments import Given, Value, file_path, robot_path, ros_name, switches
 from lsb_cbf_controller.nodes.launching.spec import NodeSpec
 from lsb_cbf_controller.nodes.launching.stack import stack
 
@@ -44,9 +35,11 @@ def navigation(given: Given) -> list[NodeSpec]:
 
 def _settings(given: Given) -> dict[str, Value]:
     """Those of the controller's parameters that were given."""
-    settings = switches(given, "enable_stamped_cmd_vel", "allow_unknown") | numbers(given, "patience")
-    if given["record"]:
-        settings["record"] = new_file_path(given, "record")
+    settings = switches(given, "enable_stamped_cmd_vel", "allow_unknown")
+    for name in ("scan_topics", "cloud_topics"):
+        # Also as the list that a parameter file would have.
+        if topics := given[name].strip("[]").replace(",", " ").split():
+            settings[name] = ",".join(ros_name(name, topic) for topic in topics)
     return settings
 
 

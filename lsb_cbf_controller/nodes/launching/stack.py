@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Mapping, Sequence
 
 from lsb_cbf_controller.files import shipped
-from lsb_cbf_controller.nodes.launching.arguments import Given, Value, switches, whole_number
+from lsb_cbf_controller.nodes.launching.arguments import Given, Value, new_file_path, numbers, switches, whole_number
 from lsb_cbf_controller.nodes.launching.installation import has_screen
 from lsb_cbf_controller.nodes.launching.spec import NodeSpec
 
@@ -19,7 +19,9 @@ def stack(
 ) -> list[NodeSpec]:
     """`scene` names the robot file and the map. `settings` are further parameters of the controller."""
     scene = {name: file for name, file in scene.items() if file}
-    controller: dict[str, Value] = {**scene, **settings, **switches(given, "scan")}
+    controller: dict[str, Value] = {**scene, **settings, **switches(given, "scan"), **numbers(given, "patience")}
+    if record := new_file_path(given, "record"):
+        controller["record"] = record
     nodes = []
     if given["controller"] == "paper":  # its network is part of its NLP, so it needs no server
         controller |= {"controller": "paper", "model": model}

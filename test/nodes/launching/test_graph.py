@@ -80,10 +80,17 @@ def test_another_world_brings_its_own_trip_and_not_the_mazes_model(room):
     assert (own["world"], own["start"], own["goal"]) == (str(room), "1,1,0", "")
 
 
-def test_patience_and_record_go_to_the_controller_as_a_number_and_a_whole_path(tmp_path, monkeypatch):
+@pytest.mark.parametrize("graph", ["navigation", "maze_sim"])
+def test_patience_and_record_go_to_the_controller_as_a_number_and_a_whole_path(tmp_path, monkeypatch, graph):
     monkeypatch.chdir(tmp_path)
-    given = parameters("navigation", robot="cross", patience="40", record="run.mcap")["controller"]
+    given = parameters(graph, robot="cross", patience="40", record="run.mcap")["controller"]
     assert (given["patience"], given["record"]) == (40.0, str(tmp_path / "run.mcap"))
+    assert "record" not in parameters(graph, robot="cross", record="False")["controller"]
+
+
+def test_the_sensors_topics_go_to_the_controller_with_or_without_brackets():
+    given = parameters("navigation", robot="cross", scan_topics="[front, /rear]", cloud_topics="a/points,b")
+    assert (given["controller"]["scan_topics"], given["controller"]["cloud_topics"]) == ("front,/rear", "a/points,b")
 
 
 @pytest.fixture
@@ -149,6 +156,8 @@ def test_rviz_in_a_namespace_reads_the_robots_own_tf_unless_tf_is_shared(
         ({"viewer": "true", "viewer_port": "http"}, "port number"),
         ({"patience": "nan"}, "patience:=nan .* give a number"),
         ({"record": "nowhere/run.mcap"}, "record: .* a folder that exists"),
+        ({"record": "true"}, "record:=true .* give the file"),
+        ({"cloud_topics": "points,3d"}, "cloud_topics: '3d' is not a ROS name"),
     ],
 )
 def test_a_bad_launch_argument_is_refused_with_its_fix(given, words):
