@@ -11,6 +11,7 @@
     enable_stamped_cmd_vel: false
     xy_goal_tolerance: 0.05   # m
     yaw_goal_tolerance: 0.1   # rad
+    patience: 25.0            # s for which someone in the only way is waited for
     odom_timeout: 0.3         # s
     scan_timeout: 0.5         # s
     transform_timeout: 1.0    # s

@@ -8,6 +8,8 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/Navigate.action
+  msg/Mover.msg
+  msg/Movers.msg
   msg/Status.msg
   srv/GetClearance.srv
   DEPENDENCIES geometry_msgs std_msgs

@@ -2,7 +2,7 @@
 <package format="3">
   <name>lsb_cbf_msgs</name>
   <version>0.1.0</version>
-  <description>The clearance service, navigate action and status message of lsb_cbf_controller</description>
+  <description>The clearance service, navigate action, and status and movers messages of lsb_cbf_controller</description>
   <maintainer email="maintainers@lsb-cbf-controller.invalid">The lsb_cbf_controller project</maintainer>
   <license>Apache-2.0</license>
 

@@ -33,6 +33,8 @@ margin: 0.05
 """
 ROOM = (0, 0, 10, 4)
 BEAMS, CAMERA_AT = 360, 0.2 + 0.1j
+OPTICAL_AT, OPTICAL_HEIGHT = 0.22 - 0.05j, 0.4
+"""A depth camera's frame: z ahead, x to the right and y down."""
 
 
 @dataclass
@@ -87,7 +89,10 @@ class StandIn(Probe):
         self._static = self.create_publisher(TFMessage, f"{shared}tf_static", LATCHED)
         deck = self._transform(f"{prefix}base_link", f"{prefix}deck", 0.1 + 0j, Quaternion(), 0)
         camera = self._transform(f"{prefix}base_link", f"{prefix}camera", CAMERA_AT, Quaternion(x=1.0, w=0.0), 0)
-        self._static.publish(TFMessage(transforms=[deck, camera, *map(self._mount, self.lidars)]))
+        ahead = Quaternion(x=-0.5, y=0.5, z=-0.5, w=0.5)
+        optical = self._transform(f"{prefix}base_link", f"{prefix}optical", OPTICAL_AT, ahead, 0)
+        optical.transform.translation.z = OPTICAL_HEIGHT
+        self._static.publish(TFMessage(transforms=[deck, camera, optical, *map(self._mount, self.lidars)]))
         network.bases.append(self)
 
     def on_command(self, message):
@@ -98,9 +103,13 @@ class StandIn(Probe):
         return abs(self.position - complex(x, y))
 
     @property
-    def clearance(self):
+    def body(self):
         body = affinity.rotate(shapely.Polygon(OUTLINE), self.yaw, (0, 0), use_radians=True)
-        body, free = affinity.translate(body, self.position.real, self.position.imag), self._free_space()
+        return affinity.translate(body, self.position.real, self.position.imag)
+
+    @property
+    def clearance(self):
+        body, free = self.body, self._free_space()
         return body.distance(free.boundary) * free.contains(body)
 
     def advance(self, duration):

@@ -1,4 +1,4 @@
-"""What the controller publishes for people to look at: its route, horizon, balls and scan."""
+"""What the controller publishes for people to look at: its route, horizon, balls, scan and tracks."""
 
 from __future__ import annotations
 
@@ -11,13 +11,15 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.pose import Array, Pose
+from lsb_cbf_controller.geometry.mover import GIRTH, VX
+from lsb_cbf_controller.geometry.pose import XY, Array, Pose
 from lsb_cbf_controller.nodes.plumbing import markers, qos
 from lsb_cbf_controller.nodes.plumbing.messages import pose_message
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.status import Step
+from lsb_cbf_controller.view.palette import FORECAST_SECONDS
 
-_MAX_PLAN_POSES = 200
+_MAX_PLAN_POSES, MAX_TRACKS = 200, 40
 """Building a message of more would take a good part of a tick."""
 
 
@@ -29,6 +31,7 @@ class Display:
         self._plan = node.create_publisher(Path, "plan", qos.LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", qos.RELIABLE)
         self._points = node.create_publisher(PointCloud2, "~/scan_points", qos.RELIABLE)
+        self._tracks = node.create_publisher(MarkerArray, "tracks", qos.RELIABLE)
         self._route: Array = np.empty((0, 3))
         self._balls_shown = 0
 
@@ -49,6 +52,17 @@ class Display:
             shapes.append(markers.body(header, self._footprint, pose))
         self._balls_shown = len(step.balls)
         self._markers.publish(MarkerArray(markers=shapes))
+
+    def show_tracks(self, header: Header, movers: Array, pose: Pose | None) -> None:
+        """The nearest movers (n, 5), each with a line to where it is forecast to be."""
+        if not self._tracks.get_subscription_count():
+            return
+        nearest = movers[np.argsort(np.hypot(*(movers[:, XY] - (pose or Pose()).xy).T))[:MAX_TRACKS]]
+        shapes = [markers.clearing(header), *markers.discs(header, "track", nearest[:, [0, 1, GIRTH]])]
+        for index, mover in enumerate(nearest):
+            ends = mover[XY], mover[XY] + FORECAST_SECONDS * mover[VX:GIRTH]
+            shapes.append(markers.line(header, "forecast", ends, index=index))
+        self._tracks.publish(MarkerArray(markers=shapes))
 
     def show_scans(self, header: Header, scans: list[Scan], pose: Pose) -> None:
         if scans and self._points.get_subscription_count():

@@ -31,6 +31,7 @@ from lsb_cbf_controller.nodes.plumbing.messages import header_message
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Step
+from lsb_cbf_controller.trip.patience import PATIENCE
 
 HOLD = 0.5
 """Seconds of braking after a fault that is over at once: a late tick, a jump of the clock, an exception."""
@@ -53,6 +54,7 @@ _SETTINGS = (
     Parameter("model", "", "The clearance model of the paper's controller. The default one asks the server."),
     Parameter("xy_goal_tolerance", Tolerance().metres, "Metres from the last goal that count as reached.", 0.001, 10.0),
     Parameter("yaw_goal_tolerance", Tolerance().radians, "Radians from its heading that count as reached.", 0.001, 7.0),
+    Parameter("patience", PATIENCE, "Seconds for which someone in the only way is waited for.", 0.0, 86_400.0),
     Parameter("odom_timeout", 0.3, "Seconds without odometry before the robot brakes.", TICK, 10.0),
     Parameter("scan_timeout", 0.5, "Seconds without a scan before the robot brakes.", TICK, 10.0),
     Parameter("transform_timeout", 1.0, "Seconds for which a transform on `tf` counts.", TICK, 3600.0),
@@ -115,7 +117,11 @@ class ControllerNode(process.ProcessNode):
         if world is None and not settings["scan"]:
             self.get_logger().warning("with scan:=false, the robot knows of no obstacle until a map is published")
         self.get_logger().info("starting; the first time on a machine, this compiles for about a minute")
-        options = {"lidar": settings["scan"], "allow_unknown": settings["allow_unknown"]}
+        options = {
+            "lidar": settings["scan"],
+            "allow_unknown": settings["allow_unknown"],
+            "patience": settings["patience"],
+        }
         options["executor"] = ThreadPoolExecutor(1, "planner")
         if settings["controller"] == "paper":
             return _paper_navigator(settings, robot, world, **options)
@@ -174,6 +180,7 @@ class ControllerNode(process.ProcessNode):
             self._display.show_step(header, step, self._inputs.pose)
         else:
             self._goals.give_feedback(status)
+            self._display.show_tracks(header, step.movers, self._inputs.pose)
         if self._ticks % _TICKS_A_SECOND == 0:
             self._reports.diagnose(self._advice(tick.now) if tick.elapsed > _DISCOVERY and not self._closing else [])
 

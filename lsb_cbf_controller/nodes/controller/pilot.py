@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from lsb_cbf_controller.geometry.mover import Mover
 from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Tolerance, Twist, wrap
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
@@ -34,6 +35,8 @@ class Observation(NamedTuple):
     """The pose in the odometry's frame."""
     twist: Twist
     scans: list[Scan]
+    movers: list[Mover] | None
+    """A new report of the user's tracker, if there is one."""
     locate: Callable[[str], Placement]
     """Where another frame is in `frame`. Raises a Fault if that is not known."""
     drifts_in: Callable[[str], bool]
@@ -99,7 +102,7 @@ class Pilot:
         elif self.trip is not None and self._verdict is None and now >= self._drift_due:
             self._drift_due = now + _DRIFT_PERIOD
             self._follow_drift(self.trip, seen)
-        return self._reported(self.navigator.step(now, seen.pose, seen.twist, seen.scans, seen.odometry))
+        return self._reported(self.navigator.step(now, seen.pose, seen.twist, seen.scans, seen.odometry, seen.movers))
 
     def brake(self, now: float, reason: str) -> Step:
         try:

@@ -74,16 +74,28 @@ class Placement(NamedTuple):
         return Goal(x, y, None if goal.yaw is None else yaw)
 
 
+def matrix_of(pose: Pose) -> Array:
+    """A pose on the floor as a matrix (4, 4)."""
+    return Link("", (pose.x, pose.y, 0.0), (0.0, 0.0, math.sin(pose.yaw / 2), math.cos(pose.yaw / 2))).matrix()
+
+
 def lookup(links: Mapping[str, Link], target: str, source: str, now: float) -> Placement:
     """Where `source` is in `target`, given each frame's link by its name. A missing link is never an identity."""
-    up, down = _ancestry(links, source), _ancestry(links, target)
-    common = next((frame for frame in up if frame in down), None)
-    if common is None:
-        raise Fault(f"there is no transform from '{target}' to '{source}' on tf or tf_static")
-    placement = _placed(*(_chain(links, frames[: frames.index(common)], now) for frames in (down, up)))
+    placement = _placed(*_chains(links, target, source, now))
     if placement is None:
         raise Fault(f"the frame '{source}' is tilted by over {math.degrees(MAX_TILT):g}° against '{target}'")
     return placement
+
+
+def lookup_matrix(links: Mapping[str, Link], target: str, source: str, now: float) -> Array:
+    """The same in space, as a matrix (4, 4), for a frame that may face any way, as a camera's does."""
+    return _between(*_chains(links, target, source, now))
+
+
+def rides_on(links: Mapping[str, Link], base: str, frame: str) -> bool:
+    """Whether a frame is carried by the base: it hangs from it, or from a frame that the base is fixed to."""
+    common = _common_ancestor(links, base, frame)
+    return common is not None and moving_link(links, common, base) is None
 
 
 def moving_link(links: Mapping[str, Link], ancestor: str, frame: str) -> Link | None:
@@ -96,11 +108,29 @@ def moving_link(links: Mapping[str, Link], ancestor: str, frame: str) -> Link | 
 @lru_cache(maxsize=16)
 def _placed(target: _Chain, source: _Chain) -> Placement | None:
     """None if it is tilted. Most ticks ask about the same transforms as the one before."""
-    matrix = np.linalg.solve(_matrix(target), _matrix(source))
+    matrix = _between(target, source)
     if abs(matrix[2, 2]) < math.cos(MAX_TILT):
         return None
     (xx, _, _, x), (yx, _, _, y), (zx, zy, zz, z) = matrix[:3].tolist()
     return Placement(Pose(x, y, math.atan2(yx, xx)), zz < 0, (zx, zy), z)
+
+
+def _between(target: _Chain, source: _Chain) -> Array:
+    return np.asarray(np.linalg.solve(_matrix(target), _matrix(source)), dtype=np.float64)
+
+
+def _chains(links: Mapping[str, Link], target: str, source: str, now: float) -> tuple[_Chain, _Chain]:
+    """The links from each frame up to where the two meet."""
+    common = _common_ancestor(links, target, source)
+    if common is None:
+        raise Fault(f"there is no transform from '{target}' to '{source}' on tf or tf_static")
+    down, up = _ancestry(links, target), _ancestry(links, source)
+    return _chain(links, down[: down.index(common)], now), _chain(links, up[: up.index(common)], now)
+
+
+def _common_ancestor(links: Mapping[str, Link], one: str, other: str) -> str | None:
+    above = _ancestry(links, one)
+    return next((frame for frame in _ancestry(links, other) if frame in above), None)
 
 
 def _ancestry(links: Mapping[str, Link], frame: str) -> list[str]:

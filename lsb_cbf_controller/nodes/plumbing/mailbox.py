@@ -23,8 +23,9 @@ class Mailbox:
     Waking rclpy's executor for a message costs more than a whole control step, and robots send hundreds a second.
     """
 
-    def __init__(self, node: Node, kind: type, topic: str, qos: QoSProfile) -> None:
-        self._node, self._kind, self._topic, self._qos = node, kind, topic, qos
+    def __init__(self, node: Node, kind: type, topic: str, qos: QoSProfile, *, packed: bool = False) -> None:
+        """With `packed`, messages are given as their bytes, for the taker to unpack or refuse."""
+        self._node, self._kind, self._topic, self._qos, self._packed = node, kind, topic, qos, packed
         self._simulated = node.get_parameter("use_sim_time").value
         self._subscribe()
 
@@ -33,7 +34,7 @@ class Mailbox:
         wall = time.time_ns()
         for _ in range(self._qos.depth):
             with self.subscription.handle:
-                taken = self.subscription.handle.take_message(self._kind, False)
+                taken = self.subscription.handle.take_message(self._kind, self._packed)
             if taken is None:
                 return
             message, info = taken

@@ -23,14 +23,18 @@ _COLOURS = {
     "trail": (0.1, 0.4, 0.85, 0.5),
     "horizon": (0.95, 0.5, 0.1, 1.0),
     "balls": (0.15, 0.7, 0.4, 0.12),
+    "track": (0.48, 0.25, 0.77, 0.4),
+    "forecast": (0.48, 0.25, 0.77, 1.0),
 }
 _LINE_WIDTH = 0.015
 _XYZ = [PointField(name=name, offset=4 * i, datatype=PointField.FLOAT32, count=1) for i, name in enumerate("xyz")]
 
 
-def line(header: Header, name: str, points: Iterable[Sequence[float]], kind: int = Marker.LINE_STRIP) -> Marker:
+def line(
+    header: Header, name: str, points: Iterable[Sequence[float]], kind: int = Marker.LINE_STRIP, index: int = 0
+) -> Marker:
     """A line through points (x, y, ...). With fewer than two, the marker takes the last line away."""
-    marker = _marker(header, name, kind)
+    marker = _marker(header, name, kind, index)
     marker.scale.x = _LINE_WIDTH
     marker.points = [Point(x=float(x), y=float(y)) for x, y, *_ in points]
     marker.action = Marker.ADD if len(marker.points) > 1 else Marker.DELETE
@@ -47,6 +51,11 @@ def discs(header: Header, name: str, circles: Array, shown_before: int = 0) -> l
             marker.action, marker.scale = Marker.ADD, Vector3(x=2 * radius, y=2 * radius, z=0.001)
             marker.pose.position.x, marker.pose.position.y = x, y
     return markers
+
+
+def clearing(header: Header) -> Marker:
+    """Takes away all that its topic has shown."""
+    return Marker(header=header, action=Marker.DELETEALL)
 
 
 def body(header: Header, footprint: Footprint, pose: Pose) -> Marker:

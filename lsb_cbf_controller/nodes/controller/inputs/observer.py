@@ -7,18 +7,19 @@ from typing import Any
 
 from rclpy.node import Node
 
-from lsb_cbf_controller.geometry.pose import Pose
+from lsb_cbf_controller.geometry.pose import Array, Pose
+from lsb_cbf_controller.nodes.controller.inputs.movers import MoverInput
 from lsb_cbf_controller.nodes.controller.inputs.odometry import OdometryInput
 from lsb_cbf_controller.nodes.controller.inputs.scans import ScanInput
 from lsb_cbf_controller.nodes.controller.inputs.transforms import Transforms
 from lsb_cbf_controller.nodes.controller.pilot import Observation
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
-from lsb_cbf_controller.nodes.plumbing.frames import Placement
+from lsb_cbf_controller.nodes.plumbing.frames import Placement, matrix_of
 from lsb_cbf_controller.nodes.plumbing.maps import MapSource
 
 
 class Inputs:
-    """Odometry, transforms, scans and the map, brought into one frame: the map's, or without one the odometry's."""
+    """Odometry, transforms, sensors, movers and the map, in one frame: the map's, or without one the odometry's."""
 
     def __init__(self, node: Node, settings: Mapping[str, Any], maps: MapSource, latency: float) -> None:
         self._maps = maps
@@ -26,6 +27,7 @@ class Inputs:
         self.odometry = OdometryInput(node, transforms, settings, latency)
         topics, timeout = settings["scan_topics"].replace(",", " ").split(), settings["scan_timeout"]
         self.scans = ScanInput(node, topics, transforms, self.odometry, timeout) if settings["scan"] else None
+        self._movers = MoverInput(node)
         self.frame = maps.frame
         self.pose: Pose | None = None
         """Where the last `observe` found the robot, even if a later input then failed it."""
@@ -34,6 +36,7 @@ class Inputs:
         """Read what has come since the last tick. Odometry is last, so that no scan is from after a leap it lacks."""
         if self.scans:
             self.scans.receive(now)
+        self._movers.receive(now)
         self._transforms.receive(now)
         self.odometry.receive(now)
 
@@ -61,6 +64,7 @@ class Inputs:
             base,
             self.odometry.reckoning.twist(now),
             self.scans.take(now, base) if self.scans else [],
+            self._movers.take(now, lambda frame, stamp: self._matrix_at(frame, stamp, odometry.pose, heard_by)),
             lambda frame: self._locate(frame, pose, now),
             lambda frame: self._transforms.measured(frame, self.frame) is not None,
         )
@@ -69,6 +73,7 @@ class Inputs:
         """Distrust what was heard before a jump of the clock."""
         self._transforms.expire()
         self.odometry.expire()
+        self._movers.expire()
         if self.scans:
             self.scans.expire()
 
@@ -76,6 +81,7 @@ class Inputs:
         """What each check of the inputs has to say, which is nothing when all is well."""
         yield from self.odometry.advice()
         yield from self.scans.advice(now) if self.scans else ()
+        yield from self._movers.advice()
         yield from self._transforms.advice()
         yield from self._maps.advice()
 
@@ -89,6 +95,16 @@ class Inputs:
                 raise
         base = self._transforms.lookup(self.frame, odometry.base_frame, now)
         return base.compose(Placement(odometry.reckoning.pose(measured).inverse()))
+
+    def _matrix_at(self, frame: str, stamp: float, origin: Pose, now: float) -> Array:
+        """Where a frame was in `frame`, given the odometry's `origin`. One on the robot has moved on since."""
+        odometry, transforms = self.odometry, self._transforms
+        if frame == odometry.frame:
+            return matrix_of(origin)
+        if not transforms.rides_on(odometry.base_frame, frame):
+            return transforms.matrix(self.frame, frame or self.frame, now)
+        base = origin.compose(odometry.reckoning.pose(stamp))
+        return matrix_of(base) @ transforms.matrix(odometry.base_frame, frame, now)
 
     def _locate(self, frame: str, base: Pose, now: float) -> Placement:
         try:

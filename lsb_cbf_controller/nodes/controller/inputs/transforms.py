@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
-from lsb_cbf_controller.nodes.plumbing import qos, wiring
+from lsb_cbf_controller.geometry.pose import Array
+from lsb_cbf_controller.nodes.plumbing import frames, qos, wiring
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
-from lsb_cbf_controller.nodes.plumbing.frames import Link, Placement, lookup, moving_link
+from lsb_cbf_controller.nodes.plumbing.frames import Link, Placement
 from lsb_cbf_controller.nodes.plumbing.mailbox import LatchedMailbox, Mailbox
 from lsb_cbf_controller.nodes.plumbing.messages import frame_name, measured_at
 
@@ -41,20 +43,34 @@ class Transforms:
 
     def lookup(self, target: str, source: str, now: float) -> Placement:
         """Where the frame `source` is in `target`. Raises a Fault that names what is missing or stale."""
-        try:
-            return lookup(self._links, target, source, now)
-        except Fault:
-            for mailbox in self._latched:
-                mailbox.ask_again()
-            raise
+        with self._asking_again():
+            return frames.lookup(self._links, target, source, now)
+
+    def matrix(self, target: str, source: str, now: float) -> Array:
+        """The same in space, as a matrix (4, 4)."""
+        with self._asking_again():
+            return frames.lookup_matrix(self._links, target, source, now)
+
+    def rides_on(self, base: str, frame: str) -> bool:
+        return frames.rides_on(self._links, base, frame)
 
     def measured(self, ancestor: str, frame: str) -> float | None:
         """When the motion of a frame in an ancestor was last measured. None if tf has no such motion."""
-        link = moving_link(self._links, ancestor, frame)
+        link = frames.moving_link(self._links, ancestor, frame)
         return None if link is None else link.expires - self._timeout
 
     def advice(self) -> Iterator[str]:
         return (wiring.latch_advice(self._node, mailbox.subscription.topic_name) for mailbox in self._latched)
+
+    @contextmanager
+    def _asking_again(self) -> Iterator[None]:
+        """A transform that is missing may be a static one that DDS failed to hand over."""
+        try:
+            yield
+        except Fault:
+            for mailbox in self._latched:
+                mailbox.ask_again()
+            raise
 
     @property
     def _links(self) -> Mapping[str, Link]:
