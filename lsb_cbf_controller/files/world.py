@@ -1,30 +1,49 @@
-"""World files: polygons and circles, or a Nav2 map."""
+"""World files: polygons and circles with scripted movers, or a Nav2 map."""
 
 from __future__ import annotations
 
 import os
+from typing import NamedTuple
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.fields import Field, read_document
+from lsb_cbf_controller.files.movers import read_movers
 from lsb_cbf_controller.files.nav2_map import MAP_KEYS, read_map
 from lsb_cbf_controller.geometry.rings import simple_ring
 from lsb_cbf_controller.geometry.world import MAX_EDGES, World
+from lsb_cbf_controller.sim.movers import ScriptedMover
 
-WORLD_KEYS = ("bounds", "obstacles")
+WORLD_KEYS = ("bounds", "obstacles", "movers")
 SHAPE_KEYS = ("polygon", "circle")
 
 _BOUNDS = ("xmin", "ymin", "xmax", "ymax")
 _CIRCLE = ("x", "y", "radius")
 
 
+class Scene(NamedTuple):
+    """All that a simulator needs. A robot is only ever told of the `world`."""
+
+    world: World
+    movers: tuple[ScriptedMover, ...] = ()
+
+
 def load_world(path: str | os.PathLike[str]) -> World:
     """Read a world file or a Nav2 map's YAML. Raises `InputError` with the file, the field and the fix."""
+    return load_scene(path).world
+
+
+def load_scene(path: str | os.PathLike[str]) -> Scene:
+    """The same, with the file's movers."""
     document = read_document(path)
-    if document.has_any(*MAP_KEYS) and not document.has_any(*WORLD_KEYS):
-        return read_map(document)
+    if document.has_any(*MAP_KEYS) and not document.has_any("bounds", "obstacles"):
+        return Scene(read_map(document))
     fields = document.versioned_mapping(WORLD_KEYS)
     if not fields:
         raise document.error("there is no world in it; add bounds and obstacles")
+    return Scene(_world(document, fields), read_movers(fields.get("movers")))
+
+
+def _world(document: Field, fields: dict[str, Field]) -> World:
     bounds = fields["bounds"].numbers(*_BOUNDS) if "bounds" in fields else None
     shapes = _shapes(fields.get("obstacles"))
     polygons = [field.corners() for field in shapes["polygon"]]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from lsb_cbf_controller.geometry.mover import NO_MOVERS
 from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
@@ -18,7 +19,8 @@ from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.hardware import IDEAL, Hardware
 from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.machine import Machine
-from lsb_cbf_controller.sim.record import Run
+from lsb_cbf_controller.sim.movers import ScriptedMover
+from lsb_cbf_controller.sim.record import Run, Traffic
 from lsb_cbf_controller.status import State, Step
 from lsb_cbf_controller.trip.job import InlineExecutor
 
@@ -44,23 +46,26 @@ def simulate(
     time_limit: float = 600.0,
     lidar: Lidar | None = None,
     hardware: Hardware = IDEAL,
+    movers: Sequence[ScriptedMover] = (),
     pose_noise: float = 0.0,
     seed: int = 0,
     watch: Callable[[Step], None] | None = None,
 ) -> Run:
     """Drive through the goals in the true `world`. At the time limit the robot brakes to rest.
 
-    There are scans only with a `lidar`, which then has the faults of the `hardware`.
+    There are scans only with a `lidar`, which then has the faults of the `hardware`. A touch of one of the
+    `movers` ends the run.
     """
-    machine, rng = Machine(navigator.robot, world, start, hardware, lidar, seed), np.random.default_rng(seed)
-    base = machine.base
+    machine, rng = Machine(navigator.robot, world, start, hardware, lidar, seed, movers), np.random.default_rng(seed)
+    base, encounters = machine.base, machine.encounters
     navigator._trip.desk.executor = planning = _TimedPlanning()
     navigator.set_goal(goals, tolerance)
     rows: list[tuple[float, ...]] = []
-    step_seconds, route = [], navigator.route
+    step_seconds, tracks, route = [], [], navigator.route
     balls = learned = interventions = 0
     while True:
-        now, pose, clearance, plans = len(rows) * TICK, base.pose, base.clearance, len(planning.seconds)
+        now, pose, plans = len(rows) * TICK, base.pose, len(planning.seconds)
+        clearances, touch = (base.clearance, encounters.clearance), encounters.touch
         if now >= time_limit:
             navigator.cancel()
         if not next(machine.stalls):
@@ -75,10 +80,12 @@ def simulate(
             base.command(step.command)
         route, had_collided = navigator.route if len(navigator.route) else route, base.collided
         machine.advance(TICK)
-        rows.append((now, *pose, *base.twist, clearance))
-        if had_collided or (not step.state.active and base.twist == REST):
+        rows.append((now, *pose, *base.twist, *clearances))
+        tracks.append(step.movers if len(step.movers) else NO_MOVERS)
+        if had_collided or touch or (not step.state.active and base.twist == REST):
             break
-    table, (outcome, reason) = np.array(rows), _outcome(step, base, time_limit)
+    table, touch = np.array(rows), touch or encounters.touch
+    outcome, reason = ("collided", str(touch)) if touch else _outcome(step, base, time_limit)
     plan_ms, step_ms, share = 1e3 * sum(planning.seconds[:1]), 1e3 * np.array(step_seconds), learned / max(balls, 1)
     return Run(
         outcome,
@@ -92,6 +99,7 @@ def simulate(
         interventions,
         (*goals,),
         route,
+        Traffic(movers, tracks, table[:, 7], encounters.min_clearance, touch),
     )
 
 

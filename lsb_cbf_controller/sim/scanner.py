@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -14,13 +15,21 @@ from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.sim.echoes import reported
 from lsb_cbf_controller.sim.hardware import LidarFaults
 from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.movers import ScriptedMover, nearest_ranges
 
 
 class Scanner:
-    """Gives an ideal lidar its faults. It sits above the body, and does not see it."""
+    """Gives an ideal lidar its faults, and shows it the movers. It sits above the body, and does not see it."""
 
-    def __init__(self, lidar: Lidar, faults: LidarFaults, footprint: Footprint, rng: np.random.Generator) -> None:
-        self._lidar, self._faults, self._rng = lidar, faults, rng
+    def __init__(
+        self,
+        lidar: Lidar,
+        faults: LidarFaults,
+        footprint: Footprint,
+        rng: np.random.Generator,
+        movers: Sequence[ScriptedMover] = (),
+    ) -> None:
+        self._lidar, self._faults, self._rng, self._movers = lidar, faults, rng, movers
         self.mount = Pose(faults.forward * _nose(footprint) if faults.forward else 0.0)
         """Where it sits on the base."""
         per_turn = max(round(lidar.beams * faults.density), 1)
@@ -42,7 +51,7 @@ class Scanner:
     def take(self) -> Scan | None:
         """The latest whole scan, unless it has been taken already."""
         (now, pose), period = self._path[-1], self._faults.period
-        if self._faults == LidarFaults():
+        if self._faults == LidarFaults() and not self._movers:
             return self._lidar.scan(pose)
         if not period:
             return self._sweep(now)
@@ -54,9 +63,11 @@ class Scanner:
     def _sweep(self, end: float) -> Scan:
         (now, _), first, range_max = self._path[-1], -self._faults.span / 2, self._lidar.range_max
         begin = end - self._interval * (len(self._beams) - 1)
-        x, y, yaw = self._poses_at(begin + self._interval * self._beams)
+        times = begin + self._interval * self._beams
+        x, y, yaw = self._poses_at(times)
         origins = x + self.mount.x * np.cos(yaw), y + self.mount.x * np.sin(yaw)
-        true = self._lidar.ranges(np.column_stack([*origins, yaw + first + self._step * self._beams]))
+        rays = np.column_stack([*origins, yaw + first + self._step * self._beams])
+        true = np.minimum(self._lidar.ranges(rays), nearest_ranges(self._movers, rays, times, range_max))
         ranges = reported(true, self._faults, range_max, self._rng)
         return Scan(
             ranges, first, self._step, range_max, mount=self.mount, time_increment=self._interval, age=now - begin

@@ -18,8 +18,10 @@ from PIL import Image
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.drawing import draw_goals, draw_world, look_at, trip_window
 from lsb_cbf_controller.view.palette import COLOURS
+from lsb_cbf_controller.view.traffic import TrafficDrawing, legend_entries
 
 MAX_FRAMES = 200
 """A longer run plays faster than it happened."""
@@ -40,42 +42,51 @@ def save_animation(
     clearances: Array,
     goals: Sequence[Goal],
     title: str,
+    traffic: Traffic | None = None,
 ) -> None:
     """Write a looping GIF of a trace (n, 6) and its clearances (n,)."""
     window = trip_window(world, footprint, trace[:, 1:4], goals)
-    axes = _stage(window, title)
+    has_movers = traffic is not None and bool(traffic.movers)
+    axes = _stage(window, title, has_legend=has_movers)
+    if traffic is not None:
+        clearances = np.minimum(clearances, traffic.clearances)
     draw_world(axes, world)
     draw_goals(axes, footprint, goals)
     look_at(axes, window)
     stride = max(_TICKS_A_FRAME, math.ceil(len(trace) / (MAX_FRAMES - 1)))
     rows = [*range(0, len(trace) - 1, stride), len(trace) - 1]
     # One palette for all frames keeps still pixels still, so that a frame stores only what moved.
-    ends = np.vstack(list(_frames(axes, footprint, trace, clearances, [rows[0], rows[-1]])))
-    palette = Image.fromarray(ends).quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
+    samples = np.vstack(
+        list(_frames(axes, footprint, trace, clearances, traffic, [rows[0], rows[len(rows) // 2], rows[-1]]))
+    )
+    palette = Image.fromarray(samples).quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
     first, *rest = (
         Image.fromarray(frame).quantize(palette=palette, dither=Image.Dither.NONE)
-        for frame in _frames(axes, footprint, trace, clearances, rows)
+        for frame in _frames(axes, footprint, trace, clearances, traffic, rows)
     )
     durations = [round(1000 * TICK * _TICKS_A_FRAME)] * len(rest) + [_LAST_FRAME_MS]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
 
-def _stage(window: Array, title: str) -> Axes:
-    """Bare axes of the window's shape, with the title above and a line for the readings below."""
+def _stage(window: Array, title: str, *, has_legend: bool) -> Axes:
+    """Bare axes of the window's shape, with the title and any legend above, and a line for the readings below."""
     size = np.ptp(window, axis=0)
     width, height = size * _LONGER_SIDE / size.max()
     width = max(width, _LEAST_WIDTH)
     lines = textwrap.wrap(title, int(width * _LETTERS_AN_INCH))
-    total = height + _LINE_HEIGHT * (len(lines) + 1.5)
+    total = height + _LINE_HEIGHT * (len(lines) + has_legend + 1.5)
     figure = Figure((width, total), dpi=100, facecolor=COLOURS["floor"])
     figure.text(0.5, 1 - 0.3 * _LINE_HEIGHT / total, "\n".join(lines), ha="center", va="top", parse_math=False)
     axes = figure.add_axes((0, 1.2 * _LINE_HEIGHT / total, 1, height / total))
     axes.set(xticks=[], yticks=[])
+    if has_legend:
+        above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
+        axes.legend(handles=legend_entries(), ncols=3, frameon=False, fontsize=9, **above)
     return axes
 
 
 def _frames(
-    axes: Axes, footprint: Footprint, trace: Array, clearances: Array, rows: Sequence[int]
+    axes: Axes, footprint: Footprint, trace: Array, clearances: Array, traffic: Traffic | None, rows: Sequence[int]
 ) -> Iterator[NDArray[np.uint8]]:
     """The scene is rendered once, and only what moves is drawn over it."""
     figure, colour = axes.figure, COLOURS["robot"]
@@ -83,6 +94,8 @@ def _frames(
     [trail] = axes.plot([], [], color=COLOURS["horizon"], linewidth=1.3, animated=True)
     [body] = axes.fill([0], [0], facecolor=to_rgba(colour, 0.75), edgecolor=colour, linewidth=0.5, animated=True)
     readings = figure.text(0.5, 0.1 / figure.get_figheight(), "", ha="center", family="monospace", size=9)
+    drawing = TrafficDrawing(axes, traffic, animated=True) if traffic is not None else None
+    artists = [*(drawing.artists if drawing else ()), body, trail, readings]
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
@@ -91,9 +104,11 @@ def _frames(
         trail.set_data(trace[: row + 1, 1], trace[: row + 1, 2])
         body.set_xy(Pose(x, y, yaw).transform(footprint.outline))
         readings.set_text(f"{time:5.1f} s   {speed:5.2f} m/s   clearance {clearances[row]:.3f} m")
+        if drawing:
+            drawing.show(row, time)
         canvas.restore_region(background)
-        for artist in (body, trail, readings):
+        for artist in artists:
             figure.draw_artist(artist)
         yield np.array(canvas.buffer_rgba())[..., :3]
-    for artist in (body, trail, readings):
+    for artist in artists:
         artist.remove()

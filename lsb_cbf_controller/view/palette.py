@@ -1,4 +1,4 @@
-"""The colours of plots and of the live page."""
+"""The look that plots and the live page share."""
 
 COLOURS = {
     "floor": "#ffffff",
@@ -9,6 +9,11 @@ COLOURS = {
     "horizon": "#e8710a",
     "ball": "#12a5a5",
     "scan": "#c2299b",
+    "mover": "#f2cc7e",
+    "track": "#7a3fc4",
     "goal": "#188a42",
     "alarm": "#d12f2f",
 }
+
+FORECAST_SECONDS = 3.0
+"""How far ahead a forecast is drawn, in RViz too."""

@@ -19,9 +19,11 @@ from lsb_cbf_controller.files.atomic import replacing, require_writable
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.animation import save_animation
 from lsb_cbf_controller.view.drawing import draw_goals, draw_world, look_at, spaced_rows, trip_window
 from lsb_cbf_controller.view.palette import COLOURS
+from lsb_cbf_controller.view.traffic import TrafficDrawing, draw_ways, legend_entries
 
 __all__ = ["draw_world", "plot_run", "require_plottable"]
 
@@ -49,20 +51,27 @@ def plot_run(
     clearances: Array,
     goals: Sequence[Goal],
     title: str,
+    traffic: Traffic | None = None,
 ) -> None:
     """Draw a trace (n, 6) and its clearances (n,) in the format that the suffix names. A `.gif` is animated."""
     require_plottable(path)
     suffix = Path(path).suffix.lower()
     with replacing(path) as temporary:
         if suffix == ".gif":
-            save_animation(temporary, world, footprint, trace, clearances, goals, title)
+            save_animation(temporary, world, footprint, trace, clearances, goals, title, traffic)
         else:
-            figure = run_figure(world, footprint, trace, clearances, goals, title)
+            figure = run_figure(world, footprint, trace, clearances, goals, title, traffic)
             figure.savefig(temporary, format=suffix[1:], dpi=120, bbox_inches="tight")
 
 
 def run_figure(
-    world: World, footprint: Footprint, trace: Array, clearances: Array, goals: Sequence[Goal], title: str
+    world: World,
+    footprint: Footprint,
+    trace: Array,
+    clearances: Array,
+    goals: Sequence[Goal],
+    title: str,
+    traffic: Traffic | None = None,
 ) -> Figure:
     """The still picture of a run."""
     window = trip_window(world, footprint, trace[:, 1:4], goals)
@@ -79,6 +88,8 @@ def run_figure(
         axes[name].spines[["top", "right"]].set_visible(False)
         axes[name].grid(alpha=0.25)
     _draw_clearance(axes["clearance"], trace[:, 0], clearances)
+    if traffic is not None and traffic.movers:
+        _draw_traffic(axes, footprint, trace, traffic)
     for name, column, label in (("speed", 4, "speed (m/s)"), ("turn", 5, "turn rate (rad/s)")):
         axes[name].axhline(0, color=COLOURS["route"], linewidth=0.6)
         axes[name].plot(trace[:, 0], trace[:, column], color=COLOURS["robot"], linewidth=1.3)
@@ -114,6 +125,25 @@ def _draw_motion(axes: Axes, footprint: Footprint, trace: Array, times: Normaliz
     axes.figure.colorbar(scale, cax=axes.inset_axes((1.01, 0.015, 0.025, 0.97)), label="time (s)")
 
 
+def _draw_traffic(axes: dict[str, Axes], footprint: Footprint, trace: Array, traffic: Traffic) -> None:
+    """The movers' ways, and the moment at which one was nearest."""
+    row, scene = int(traffic.clearances.argmin()), axes["scene"]
+    draw_ways(scene, traffic, trace[:, 0])
+    TrafficDrawing(scene, traffic).show(row, trace[row, 0])
+    when = f"at {trace[row, 0]:.1f} s"
+    outline = Pose(*trace[row, 1:4]).transform(footprint.outline)
+    body = scene.fill(*outline.T, color=COLOURS["robot"], linewidth=0, zorder=4, label=f"robot {when}")
+    handles = [*body, *legend_entries(f"movers {when}")]
+    scene.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize=9)
+    chart, label = axes["clearance"], f"from movers: {traffic.clearances[row] * 1000:.0f} mm"
+    chart.plot(trace[:, 0], traffic.clearances, color=COLOURS["track"], linewidth=1.3, label=label)
+    _clearance_legend(chart)
+
+
+def _clearance_legend(axes: Axes) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False, handletextpad=0.3, borderaxespad=0)
+
+
 def _draw_clearance(axes: Axes, times: Array, clearances: Array) -> None:
     known = np.where(np.isfinite(clearances), clearances, np.nan)
     axes.plot(times, known, color=COLOURS["robot"], linewidth=1.3)
@@ -123,4 +153,4 @@ def _draw_clearance(axes: Axes, times: Array, clearances: Array) -> None:
         least = np.nanargmin(known)
         label = f"least: {known[least] * 1000:.0f} mm"
         axes.plot(times[least], known[least], "o", color=COLOURS["horizon"], markersize=5, label=label, clip_on=False)
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False, handletextpad=0, borderaxespad=0)
+        _clearance_legend(axes)

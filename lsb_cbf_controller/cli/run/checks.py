@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from lsb_cbf_controller.clearance.fingerprint import fingerprint, world_fingerprint
@@ -29,16 +30,21 @@ def outputs(trace: Path | None, plot: Path | None) -> None:
 
 
 def trip(robot: str, start: str | None, goals: list[str] | None, world: World) -> tuple[Pose, list[Goal]]:
-    """The start and the goals. In the shipped maze they default to the paper's."""
-    if not (start and goals) and world_fingerprint(world) != world_fingerprint(load_world(shipped.maze_file())):
-        raise InputError("--world: this world has no default trip; add --start=X,Y,YAW and --goal=X,Y")
+    """The start and the goals. In a shipped world they have defaults."""
     if len(goals or ()) > MAX_GOALS:
         raise InputError(f"--goal: there are too many; give at most {MAX_GOALS}")
-    first, last = shipped.maze_trip(robot)
-    if start is not None:
-        parts = numbers("--start", start, "X,Y,YAW", (3,))
-        first = Pose(*(within("--start", part, -MAX_COORDINATE, MAX_COORDINATE, "m") for part in parts))
-    return first, [Goal(*numbers("--goal", text, "X,Y or X,Y,YAW", (2, 3))) for text in goals or ()] or [last]
+    parts = _default_trip(robot, world)[0] if start is None else numbers("--start", start, "X,Y,YAW", (3,))
+    first = Pose(*(within("--start", part, -MAX_COORDINATE, MAX_COORDINATE, "m") for part in parts))
+    given = [Goal(*numbers("--goal", text, "X,Y or X,Y,YAW", (2, 3))) for text in goals or ()]
+    return first, given or [Goal(*_default_trip(robot, world)[1])]
+
+
+def _default_trip(robot: str, world: World) -> tuple[Sequence[float], Sequence[float]]:
+    trips = {shipped.maze_file(): shipped.maze_trip_numbers(robot), shipped.crowd_file(): shipped.CROWD_TRIP}
+    for file, ends in trips.items():
+        if world_fingerprint(world) == world_fingerprint(load_world(file)):
+            return ends
+    raise InputError("--world: this world has no default trip; add --start=X,Y,YAW and --goal=X,Y")
 
 
 def tolerance(text: str) -> Tolerance:

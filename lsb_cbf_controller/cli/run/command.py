@@ -59,6 +59,7 @@ def run(
         ),
     ] = "ideal",
     time_limit: Annotated[float, typer.Option(metavar="S", help="Simulated seconds before it gives up.")] = 600.0,
+    patience: Annotated[float, typer.Option(metavar="S", help="How long it waits for someone in the only way.")] = 25.0,
     tolerance: Annotated[str, typer.Option(metavar="M,RAD", help="How near the goal is near enough.")] = "0.05,0.1",
     pose_noise: Annotated[
         float, typer.Option(metavar="M", help="Standard deviation of the position it is told.")
@@ -87,18 +88,19 @@ def run(
     from lsb_cbf_controller.cli.run.simulation import Simulation
     from lsb_cbf_controller.files import shipped
     from lsb_cbf_controller.files.robot import load_robot
-    from lsb_cbf_controller.files.world import load_world
+    from lsb_cbf_controller.files.world import load_scene, load_world
 
     checks.outputs(trace, plot)
-    facts, truth = load_robot(shipped.robot_file(robot)), load_world(world or shipped.maze_file())
+    facts, (truth, movers) = load_robot(shipped.robot_file(robot)), load_scene(world or shipped.maze_file())
     known = truth if told is None else None if told.lower() == "none" else load_world(Path(told))
     first, goals = checks.trip(robot, start, goal, truth)
     faults = preset(hardware, "--hardware")
-    has_lidar = told is not None or faults != IDEAL
+    has_lidar = told is not None or faults != IDEAL or bool(movers)
     used = checks.explorable(known, has_lidar, model, clearance.value) if allow_unknown else known
     simulation = Simulation(
         robot=facts,
         truth=truth,
+        movers=movers,
         known=known,
         start=first,
         goals=goals,
@@ -106,6 +108,7 @@ def run(
         tolerance=checks.tolerance(tolerance),
         paper=checks.paper_settings(controller.value, paper_setting or []),
         time_limit=within("--time-limit", time_limit, 0.0, _LONGEST_RUN, "s"),
+        patience=within("--patience", patience, 0.0, _LONGEST_RUN, "s"),
         pose_noise=within("--pose-noise", pose_noise, 0.0, 10.0, "m"),
         seed=seed,
         hardware=faults,

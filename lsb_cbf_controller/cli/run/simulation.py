@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.clearance.source import LocalFeed
@@ -15,6 +16,7 @@ from lsb_cbf_controller.paper.settings import PaperSettings
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.hardware import Hardware
 from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.movers import ScriptedMover
 from lsb_cbf_controller.sim.record import Run
 from lsb_cbf_controller.sim.run import simulate
 from lsb_cbf_controller.status import Step
@@ -26,6 +28,7 @@ class Simulation:
 
     robot: Robot
     truth: World
+    movers: tuple[ScriptedMover, ...]
     known: World | None
     start: Pose
     goals: list[Goal]
@@ -39,6 +42,7 @@ class Simulation:
     has_lidar: bool
     allow_unknown: bool
     guarded: bool
+    patience: float
 
     def run(self, watch: Callable[[Step], None]) -> Run:
         navigator, lidar = self._navigator(), Lidar(self.truth)
@@ -51,13 +55,19 @@ class Simulation:
             time_limit=self.time_limit,
             lidar=lidar if self.has_lidar else None,
             hardware=self.hardware,
+            movers=self.movers,
             pose_noise=self.pose_noise,
             seed=self.seed,
             watch=watch,
         )
 
     def _navigator(self) -> Navigator:
-        options = {"lidar": self.has_lidar, "allow_unknown": self.allow_unknown, "guarded": self.guarded}
+        options: dict[str, Any] = {
+            "lidar": self.has_lidar,
+            "allow_unknown": self.allow_unknown,
+            "guarded": self.guarded,
+            "patience": self.patience,
+        }
         if self.paper is not None:
             return paper_navigator(self.robot, self.known, self.model, settings=self.paper, **options)
         return fed_navigator(self.robot, self.known, LocalFeed(self.model) if self.model else None, **options)

@@ -18,19 +18,21 @@ from visualization_msgs.msg import MarkerArray
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
-from lsb_cbf_controller.files.world import load_world
+from lsb_cbf_controller.files.world import load_scene
 from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Twist
 from lsb_cbf_controller.nodes.plumbing import markers, process, qos
 from lsb_cbf_controller.nodes.plumbing.diagnostics import Diagnostics
 from lsb_cbf_controller.nodes.plumbing.messages import header_message, pose_message, pose_of, seconds_now, twist_message
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
 from lsb_cbf_controller.nodes.simulator.autostart import Autostart
+from lsb_cbf_controller.nodes.simulator.mover_markers import MoverMarkers
+from lsb_cbf_controller.sim.encounters import Touch
 from lsb_cbf_controller.sim.hardware import PRESETS, preset
 from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.machine import Machine
 
 MAP, ODOM, BASE, LASER = "map", "odom", "base_link", "laser"
-_ODOMETRY_PERIOD, _SCAN_PERIOD, _DISPLAY_PERIOD = 0.02, 0.1, 0.2
+_ODOMETRY_PERIOD, _SCAN_PERIOD, _DISPLAY_PERIOD, _MOVERS_PERIOD = 0.02, 0.1, 0.2, 0.1
 _TRAIL_POINTS, _TRAIL_SPACING = 1000, 0.03
 
 PARAMETERS = (
@@ -51,18 +53,21 @@ class SimulatorNode(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         settings = declare(self, PARAMETERS)
-        robot, world = load_robot(robot_file(settings["robot"])), load_world(settings["world"])
+        robot, (world, movers) = load_robot(robot_file(settings["robot"])), load_scene(settings["world"])
         self._footprint, self._timeout = robot.footprint, settings["command_timeout"]
         hardware = preset(settings["hardware"], "parameter hardware")
         start = Pose(*_pose_numbers("start", settings["start"]))
         lidar = Lidar(world, settings["beams"], settings["range_max"])
-        self._machine = machine = Machine(robot, world, start, hardware, lidar, settings["seed"])
+        self._machine = machine = Machine(robot, world, start, hardware, lidar, settings["seed"], movers)
         assert machine.scanner is not None
         self._base, self._localiser, self._scanner = machine.base, machine.localiser, machine.scanner
         self._scan_frame = LASER if any(self._scanner.mount) else BASE
         self._scan_period = hardware.lidar.period
         self._trail: deque[Pose] = deque([self._base.pose], maxlen=_TRAIL_POINTS)
         self._contact_logged = False
+        self._touch: Touch | None = None
+        self._touches = 0
+        self._mover_markers = MoverMarkers(self, movers)
         self._advertise()
         self._walls.publish(MarkerArray(markers=markers.walls(Header(frame_id=MAP), world)))
         self._publish_fixed_frames()
@@ -90,16 +95,25 @@ class SimulatorNode(process.ProcessNode):
         # A lidar with a period of its own is asked often, so that a scan goes out soon after its last beam.
         self.create_timer(_ODOMETRY_PERIOD if self._scan_period else _SCAN_PERIOD, self._publish_scan)
         self.create_timer(_DISPLAY_PERIOD, self._display)
+        self.create_timer(_MOVERS_PERIOD, self._show_movers)
 
     def _advance(self) -> float:
         """Bring the base up to the present, and return the ROS time of that."""
         now, stamp = time.monotonic(), seconds_now(self)
         self._machine.advance(now - self._advanced)
         self._advanced = now
+        self._note_touch()
         if now - self._commanded > self._timeout:
             self._commanded = math.inf
             self._base.command(REST)
         return stamp
+
+    def _note_touch(self) -> None:
+        """A mover's touch does not stop the base, since a script walks into a parked robot too."""
+        if (touch := self._machine.encounters.touch) and not self._touch:
+            self._touches += 1
+            self.get_logger().error(f"contact: {touch}")
+        self._touch = touch
 
     def _command(self, message: geometry.Twist) -> None:
         self._advance()
@@ -144,6 +158,9 @@ class SimulatorNode(process.ProcessNode):
         message.range_min, message.range_max = scan.range_min, scan.range_max
         self._scans.publish(message)
 
+    def _show_movers(self) -> None:
+        self._mover_markers.publish(header_message(self._advance(), MAP), self._machine.now)
+
     def _display(self) -> None:
         header, base = header_message(seconds_now(self), MAP), self._base
         if math.dist(base.pose[:2], self._trail[-1][:2]) > _TRAIL_SPACING:
@@ -154,8 +171,10 @@ class SimulatorNode(process.ProcessNode):
         if base.collided and not self._contact_logged:
             self.get_logger().error(f"contact: the robot touched an obstacle at ({base.pose.x:.2f}, {base.pose.y:.2f})")
         self._contact_logged = base.collided
-        level, words = (DiagnosticStatus.ERROR, "contact") if base.collided else (DiagnosticStatus.OK, "no contact")
-        self._diagnostics.publish(header, level, words, {"min_clearance": base.min_clearance})
+        in_contact = base.collided or self._touch
+        level, words = (DiagnosticStatus.ERROR, "contact") if in_contact else (DiagnosticStatus.OK, "no contact")
+        figures = {"min_clearance": base.min_clearance, "mover_clearance": self._machine.encounters.min_clearance}
+        self._diagnostics.publish(header, level, words, figures | {"mover_touches": self._touches})
 
 
 def _transform(header: Header, child: str, pose: Pose) -> geometry.TransformStamped:

@@ -85,6 +85,8 @@ class Viewer(process.ProcessNode):
                 (Path, "plan", self._on_plan, qos.LATCHED),
                 (MarkerArray, "controller/markers", self._on_markers, qos.SENSOR),
                 (PointCloud2, "controller/scan_points", self._on_scan, qos.SENSOR),
+                (MarkerArray, "tracks", self._on_tracks, qos.SENSOR),
+                (MarkerArray, "simulator/movers", self._on_movers, qos.SENSOR),
             ]
             self._feeds = [self.create_subscription(*feed) for feed in feeds]
         while self._feeds and not self._page.connections:
@@ -107,11 +109,14 @@ class Viewer(process.ProcessNode):
         self._page.show("route", layers.rows([pose_of(stamped.pose) for stamped in plan.poses]))
 
     def _on_markers(self, message: MarkerArray) -> None:
-        shown = [marker for marker in message.markers if marker.action == Marker.ADD]
-        horizon = [(point.x, point.y) for marker in shown if marker.ns == "horizon" for point in marker.points]
-        balls = [(ball.pose.position.x, ball.pose.position.y, ball.scale.x / 2) for ball in shown if ball.ns == "balls"]
-        self._page.show("horizon", layers.rows(horizon))
-        self._page.show("balls", layers.rows(balls))
+        self._page.show("horizon", [point for line in _lines(message, "horizon") for point in line])
+        self._page.show("balls", _discs(message, "balls"))
+
+    def _on_tracks(self, message: MarkerArray) -> None:
+        self._page.show("tracks", {"discs": _discs(message, "track"), "forecasts": _lines(message, "forecast")})
+
+    def _on_movers(self, message: MarkerArray) -> None:
+        self._page.show("movers", {"discs": _discs(message, "movers"), "polygons": _lines(message, "movers")})
 
     def _on_scan(self, cloud: PointCloud2) -> None:
         self._page.show("scan", layers.rows(np.frombuffer(cloud.data, "<f4").reshape(-1, 3)[:, :2]))
@@ -126,6 +131,24 @@ class Viewer(process.ProcessNode):
 
     def _on_stopped(self, _answer: object) -> None:
         self._stop_asked = math.inf
+
+
+def _shown(message: MarkerArray, name: str, kind: int) -> list[Marker]:
+    return [marker for marker in message.markers if (marker.action, marker.ns, marker.type) == (Marker.ADD, name, kind)]
+
+
+def _discs(message: MarkerArray, name: str) -> list[list[float]]:
+    """Rows of x, y and radius."""
+    discs = _shown(message, name, Marker.CYLINDER)
+    return layers.rows([(disc.pose.position.x, disc.pose.position.y, disc.scale.x / 2) for disc in discs])
+
+
+def _lines(message: MarkerArray, name: str) -> list[list[list[float]]]:
+    """Each line's rows of x and y."""
+    return [
+        layers.rows(pose_of(line.pose).transform(np.reshape([(point.x, point.y) for point in line.points], (-1, 2))))
+        for line in _shown(message, name, Marker.LINE_STRIP)
+    ]
 
 
 def main() -> None:

@@ -12,16 +12,18 @@ export function drawScene(canvas, layers, goal) {
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.lineJoin = "round";
 
-  const { setup, world, status, route = [], horizon = [], balls = [], scan = [] } = layers;
+  const { setup, world, status, movers, tracks, route = [], horizon = [], balls = [], scan = [] } = layers;
   const { colours } = setup;
   pen.fillStyle = world?.extent ? colours.unknown : colours.floor;
   pen.fillRect(0, 0, camera.width, camera.height);
   if (world) drawWorld(pen, world, colours);
+  if (movers) drawMovers(pen, movers, colours.mover);
   for (const [x, y, radius] of balls) {
     paint(pen, discs([[x, y]], radius * camera.scale), { fill: `${colours.ball}12`, stroke: `${colours.ball}90` });
   }
   paint(pen, line(route), { stroke: colours.route, width: 1.5, dash: [6, 4] });
   paint(pen, discs(scan, 1.6), { fill: colours.scan });
+  if (tracks) drawTracks(pen, tracks, colours.track);
   if (goal) drawBody(pen, setup, goal.pose, colours[goal.colour], "28");
   if (status?.pose) drawBody(pen, setup, status.pose, colours.robot, "70");
   paint(pen, line(horizon), { stroke: colours.horizon, width: 3 });
@@ -50,6 +52,18 @@ function drawGrid(pen, { image, pixel, origin }) {
   pen.imageSmoothingQuality = "high";
   pen.drawImage(image, 0, 0);
   pen.restore();
+}
+
+// Where a simulator's movers truly are.
+function drawMovers(pen, movers, fill) {
+  for (const [x, y, radius] of movers.discs) paint(pen, discs([[x, y]], radius * camera.scale), { fill });
+  for (const corners of movers.polygons) paint(pen, outline(corners), { fill });
+}
+
+// What the robot makes of them.
+function drawTracks(pen, tracks, stroke) {
+  for (const [x, y, radius] of tracks.discs) paint(pen, discs([[x, y]], radius * camera.scale), { stroke, width: 2 });
+  for (const ends of tracks.forecasts) paint(pen, line(ends), { stroke, width: 2, dash: [5, 4] });
 }
 
 // The true outline, and an arrow from the reference point that stays readable at any zoom.
