@@ -1,22 +1,32 @@
-"""Twenty minutes in the maze with random goals, cancels, pre-emptions and restarts of the clearance server."""
+"""Twenty minutes in the maze on busy cores: random goals, cancels, pre-emptions, restarts of the clearance server."""
 
 from __future__ import annotations
 
+import os
 import random
 import signal
+import tempfile
 import time
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import psutil
 from diagnostic_msgs.msg import DiagnosticArray
+from lsb_cbf_msgs.msg import Status
 
 from benchmarks.report import Options, table
-from benchmarks.ros_maze import DEEP, Maze, random_goal, running_maze
+from benchmarks.ros_maze import DEEP, DEMO, Maze, random_goal, running_maze
+from benchmarks.ros_timing import busy_cores
+from lsb_cbf_controller.files import shipped
+from lsb_cbf_controller.geometry.pose import TICK
+from lsb_cbf_controller.nodes.plumbing.messages import stamp_of
 
 _DOMAIN = 51
 _MINUTES = 20
+_MAX_STALL = 0.25
+"""Seconds. The simulated base brakes by itself after as long, as the guide advises."""
 _LOST_AFTER = 120.0
 """Seconds without an outcome. The longest trip takes a fifth of this."""
 
@@ -27,12 +37,14 @@ class _Soak:
         self._nodes = maze.nodes()
         self._server = self._nodes.pop("clearance_server")
         self._server_command = self._server.cmdline()
+        self._is_real_time = os.sched_getparam(self._nodes["controller"].pid).sched_priority > 0
         self._results: list[Any] = []
         self._memory: list[list[float]] = []
         self._tally: Counter[str] = Counter()
         self._least_clearance = np.inf
         maze.create_subscription(DiagnosticArray, "diagnostics", self._note_diagnostics, DEEP)
-        maze.on_status = lambda status: self._tally.update(balls=status.balls, learned=status.learned_balls)
+        self._last_status, self._longest_gap = maze.status, 0.0
+        maze.on_status = self._note_status
 
     def run(self, seconds: float) -> None:
         end = time.monotonic() + seconds
@@ -60,6 +72,10 @@ class _Soak:
             ("Goals", f"{len(self._results)}: " + ", ".join(f"{n} {name}" for name, n in outcomes.most_common())),
             *(("Stuck", result.reason) for result in ended if result.outcome == "stuck"),
             ("Goals with no outcome", len(self._results) - len(ended)),
+            ("Controller's priority", "real-time" if self._is_real_time else "ordinary"),
+            ("Ticks", f"{self._tally['ticks']:,}; {self._tally['missed']:,} missed"),
+            ("Longest time between two ticks", f"{self._longest_gap:.2f} s, with `max_stall` at {_MAX_STALL:g} s"),
+            ("Stops for a fault", self._tally["faults"]),
             ("Server restarts", self._tally["restarts"]),
             ("Ball radii from the server", f"{self._tally['learned'] / max(self._tally['balls'], 1):.0%}"),
             (
@@ -87,6 +103,15 @@ class _Soak:
         self._server = psutil.Popen([*self._server_command, "--log-level", "warn"])
         self._tally["restarts"] += 1
 
+    def _note_status(self, status: Status) -> None:
+        last, self._last_status = self._last_status, status
+        gap = stamp_of(status.header) - stamp_of(last.header)
+        self._longest_gap = max(self._longest_gap, gap)
+        self._tally.update(
+            ticks=1, missed=max(round(gap / TICK) - 1, 0), faults=int(bool(status.fault and not last.fault))
+        )
+        self._tally.update(balls=status.balls, learned=status.learned_balls)
+
     def _note_diagnostics(self, message: DiagnosticArray) -> None:
         for entry in message.status:
             if entry.name == "/simulator":
@@ -100,9 +125,19 @@ def _private_megabytes(process: psutil.Process) -> float:
     return (memory.rss - memory.shared) / 1e6
 
 
+def _stalling_demo(folder: Path) -> list[str]:
+    """The launch arguments for the cross with a `max_stall`, on a base that has that command timeout."""
+    robot, parameters = folder / "cross.yaml", folder / "parameters.yaml"
+    robot.write_text(f"{shipped.robot_file('cross').read_text('utf-8')}max_stall: {_MAX_STALL}\n", "utf-8")
+    parameters.write_text(f"simulator: {{ros__parameters: {{command_timeout: {_MAX_STALL}}}}}\n", "utf-8")
+    model = next(file for file in shipped.model_files() if file.stem == "maze_cross")
+    return [*DEMO, f"robot:={robot}", f"model:={model}", f"params_file:={parameters}"]
+
+
 def measure(options: Options) -> str:
-    with running_maze(_DOMAIN) as maze:
+    with tempfile.TemporaryDirectory() as folder, running_maze(_DOMAIN, _stalling_demo(Path(folder))) as maze:
         maze.await_ready()
-        soak = _Soak(maze)
-        soak.run(10 if options.quick else 60 * _MINUTES)
+        with busy_cores(os.cpu_count() or 1):
+            soak = _Soak(maze)
+            soak.run(10 if options.quick else 60 * _MINUTES)
     return table(("What", "Measured"), soak.rows())

@@ -48,6 +48,19 @@ def measure(options: Options) -> str:
 
 
 @contextmanager
+def busy_cores(count: int) -> Iterator[None]:
+    """So many processes that do nothing but spin. Each also ends by itself when this one is gone."""
+    spin = f"import os\nwhile os.getppid() == {os.getpid()}: sum(range(100_000))"
+    spinners = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range(count)]
+    try:
+        yield
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()
+
+
+@contextmanager
 def _cpu_shares(nodes: dict[str, psutil.Process]) -> Iterator[dict[str, np.ndarray]]:
     """Filled at the end with each node's share of a core: its main thread's, and that of all the others."""
 
@@ -79,14 +92,11 @@ def _lateness(maze: Maze, seconds: float) -> tuple[np.ndarray, int]:
     maze.on_status = lambda status: due.append(status.header.stamp.sec + status.header.stamp.nanosec / 1e9)
     listener = maze.create_subscription(Twist, "cmd_vel", lambda _, info: infos.append(info), DEEP)
     rng, end = random.Random(0), time.monotonic() + seconds
-    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as busy:
-        try:
-            maze.wait(1)
-            while time.monotonic() < end:
-                maze.wait(end - time.monotonic(), maze.send(random_goal(rng)).get_result_async().done)
-        finally:
-            busy.kill()
-            maze.destroy_subscription(listener)
+    with busy_cores(1):
+        maze.wait(1)
+        while time.monotonic() < end:
+            maze.wait(end - time.monotonic(), maze.send(random_goal(rng)).get_result_async().done)
+    maze.destroy_subscription(listener)
     ticks = np.array(due)
     commands = np.array([[info["source_timestamp"], info["received_timestamp"]] for info in infos]) / 1e9
     commands = commands[(ticks[0] < commands[:, 0]) & (commands[:, 0] < ticks[-1])]
