@@ -32,7 +32,8 @@ STOCK = re.compile(
 @pytest.mark.parametrize("graph", GRAPHS)
 def test_it_lists_every_launch_argument_with_its_default(graph):
     declared = {argument.name: argument.default for argument in GRAPHS[graph].arguments}
-    assert defaults(graph) | defaults("Both graphs") == declared
+    simulated = {} if graph == "navigation" else defaults("Both simulations")
+    assert defaults(graph) | simulated | defaults("Every graph") == declared
 
 
 @pytest.mark.parametrize("node", [*NODES, "viewer"])

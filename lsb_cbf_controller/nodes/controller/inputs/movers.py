@@ -77,5 +77,7 @@ def _placed(message: Movers, matrix: Array, age: float) -> list[Mover]:
     rows = np.array([[(each.x, each.y, each.z) for each in (one.position, one.velocity)] for one in message.movers])
     with np.errstate(invalid="ignore", over="ignore"):  # What is not finite is refused next.
         positions, velocities = (rows @ matrix[:2, :3].T).swapaxes(0, 1)
-        table = np.hstack([positions + matrix[:2, 3] + age * velocities, velocities])
-    return [Mover(*row, radius=one.radius) for row, one in zip(table.tolist(), message.movers, strict=True)]
+        places = positions + matrix[:2, 3] + age * velocities
+    return [
+        Mover(*row) for row in np.column_stack([places, velocities, [one.radius for one in message.movers]]).tolist()
+    ]
