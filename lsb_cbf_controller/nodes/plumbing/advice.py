@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from nav_msgs.msg import MapMetaData
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
@@ -17,6 +18,8 @@ from lsb_cbf_controller.nodes.plumbing.frames import Placement
 from lsb_cbf_controller.nodes.plumbing.messages import measured_at, stamp_of
 
 _NOTABLE_TILT = math.radians(2)
+_CELLS_IN_A_TICK = 16_000_000
+"""Of a map that rclpy can copy between two commands. It holds the interpreter's lock meanwhile, on any thread."""
 
 
 def stamp_advice(name: str, header: Header, arrived: float) -> str:
@@ -44,6 +47,16 @@ def return_advice(name: str, message: LaserScan) -> str:
     if ((ranges > 0) & (ranges >= message.range_min) & (ranges < message.range_max)).any():
         return ""
     return f"{name} has no return at all; unless nothing is in its range, the lidar is covered or broken"
+
+
+def map_advice(name: str, info: MapMetaData) -> str:
+    """Whether a map is small enough to come on a topic."""
+    if info.width * info.height <= _CELLS_IN_A_TICK:
+        return ""
+    return (
+        f"{name} has over {_CELLS_IN_A_TICK:,} cells, so each new one can delay a command; "
+        "give it as a file, send its changes as patches, or set max_stall"
+    )
 
 
 def mount_advice(name: str, lidar: Placement) -> str:

@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from importlib import import_module
 from typing import Any
 
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import MapMetaData, OccupancyGrid
 from rclpy.node import Node
 
 from lsb_cbf_controller.clearance.fingerprint import world_fingerprint
@@ -16,7 +16,7 @@ from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.occupancy import OCCUPIED_FROM
 from lsb_cbf_controller.files.world import load_world
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.nodes.plumbing import qos, wiring
+from lsb_cbf_controller.nodes.plumbing import advice, qos, wiring
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.mailbox import LatchedMailbox, Mailbox
 from lsb_cbf_controller.nodes.plumbing.map_patches import PatchedMap
@@ -41,7 +41,7 @@ class MapSource:
         self._unread: OccupancyGrid | None = None
         self._patches: deque[Any] = deque(maxlen=MAX_PATCHES)
         self._building: Future[tuple[World, str] | None] | None = None
-        self._has_heard, self._complaint = False, ""
+        self._has_heard, self._info, self._complaint = False, MapMetaData(), ""
         self._worker = ThreadPoolExecutor(1, "map")
         self._maps = None if map_file else LatchedMailbox(node, OccupancyGrid, "map", qos.LATCHED)
         self._topic = self._maps.subscription.topic_name if self._maps else ""
@@ -52,7 +52,7 @@ class MapSource:
         for message, _ in self._maps.take(0.0) if self._maps else ():
             if self._has_heard:
                 self._patches.clear()
-            self._unread, self._has_heard = message, True
+            self._unread, self._has_heard, self._info = message, True, message.info
         for patch, _ in self._updates.take(0.0) if self._updates else ():
             if len(self._patches) == MAX_PATCHES:
                 line = f"over {MAX_PATCHES:,} patches of {self._topic} are waiting, so some are lost; send fewer"
@@ -88,6 +88,7 @@ class MapSource:
     def advice(self) -> Iterator[str]:
         if self._maps:
             yield wiring.latch_advice(self._node, self._topic)
+            yield advice.map_advice(f"the map on {self._topic}", self._info)
             if self._updates is None and self._node.count_publishers(f"{self._topic}_updates"):
                 yield f"the changes on {self._topic}_updates are not heard; install map_msgs"
 
