@@ -19,7 +19,7 @@ from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
-from lsb_cbf_controller.files.world import load_world
+from lsb_cbf_controller.files.world import load_scene
 from lsb_cbf_controller.geometry.pose import Goal, Pose
 from lsb_cbf_controller.nodes.gazebo.drive import BASE, ODOM, POSE_RATE
 from lsb_cbf_controller.nodes.gazebo.localiser import Localiser
@@ -52,7 +52,9 @@ class GazeboNode(process.ProcessNode):
     def __init__(self, cleanup: ExitStack) -> None:
         super().__init__("gazebo")
         settings = declare(self, PARAMETERS)
-        robot, world = load_robot(robot_file(settings["robot"])), load_world(settings["world"])
+        robot, (world, movers) = load_robot(robot_file(settings["robot"])), load_scene(settings["world"])
+        if movers:
+            self.get_logger().warning(f"{settings['world']}: its movers are left out of Gazebo; maze_sim runs them")
         start = Pose(*_pose_numbers("start", settings["start"]))
         if settings["goal"]:
             self._autostart = Autostart(self, Goal(*_pose_numbers("goal", settings["goal"])), MAP)
