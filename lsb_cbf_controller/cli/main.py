@@ -12,6 +12,7 @@ import typer
 from lsb_cbf_controller.cli.evaluate import evaluate
 from lsb_cbf_controller.cli.goto import GOTO_SETTINGS, goto
 from lsb_cbf_controller.cli.launch import launch
+from lsb_cbf_controller.cli.replay import ReplayCommand, replay
 from lsb_cbf_controller.cli.reproduce import reproduce
 from lsb_cbf_controller.cli.run.command import run
 from lsb_cbf_controller.cli.train import train
@@ -29,6 +30,7 @@ app = typer.Typer(
 app.command()(run)
 app.command()(launch)
 app.command(context_settings=GOTO_SETTINGS)(goto)
+app.command(cls=ReplayCommand)(replay)
 app.command()(train)
 app.command()(evaluate)
 app.command()(reproduce)

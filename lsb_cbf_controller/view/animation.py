@@ -19,7 +19,7 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.sim.record import Traffic
-from lsb_cbf_controller.view.drawing import draw_goals, draw_world, look_at, trip_window
+from lsb_cbf_controller.view.drawing import draw_goals, draw_world, legend_above, look_at, trip_window
 from lsb_cbf_controller.view.palette import COLOURS
 from lsb_cbf_controller.view.traffic import TrafficDrawing, legend_entries
 
@@ -80,8 +80,7 @@ def _stage(window: Array, title: str, *, has_legend: bool) -> Axes:
     axes = figure.add_axes((0, 1.2 * _LINE_HEIGHT / total, 1, height / total))
     axes.set(xticks=[], yticks=[])
     if has_legend:
-        above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
-        axes.legend(handles=legend_entries(), ncols=3, frameon=False, fontsize=9, **above)
+        legend_above(axes, legend_entries())
     return axes
 
 
@@ -94,8 +93,8 @@ def _frames(
     [trail] = axes.plot([], [], color=COLOURS["horizon"], linewidth=1.3, animated=True)
     [body] = axes.fill([0], [0], facecolor=to_rgba(colour, 0.75), edgecolor=colour, linewidth=0.5, animated=True)
     readings = figure.text(0.5, 0.1 / figure.get_figheight(), "", ha="center", family="monospace", size=9)
-    drawing = TrafficDrawing(axes, traffic, animated=True) if traffic is not None else None
-    artists = [*(drawing.artists if drawing else ()), body, trail, readings]
+    drawing = TrafficDrawing(axes, animated=True)
+    artists = [*drawing.artists, body, trail, readings]
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
@@ -104,8 +103,8 @@ def _frames(
         trail.set_data(trace[: row + 1, 1], trace[: row + 1, 2])
         body.set_xy(Pose(x, y, yaw).transform(footprint.outline))
         readings.set_text(f"{time:5.1f} s   {speed:5.2f} m/s   clearance {clearances[row]:.3f} m")
-        if drawing:
-            drawing.show(row, time)
+        if traffic is not None:
+            drawing.show(traffic.tracks[row], traffic.movers, time)
         canvas.restore_region(background)
         for artist in artists:
             figure.draw_artist(artist)

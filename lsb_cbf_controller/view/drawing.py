@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.patches import Circle
@@ -84,6 +86,12 @@ def draw_goals(axes: Axes, footprint: Footprint, goals: Sequence[Goal]) -> None:
         if yaw is not None and math.isfinite(yaw):
             outline = Pose(x, y, yaw).transform(footprint.outline)
             axes.fill(*outline.T, fill=False, color=COLOURS["goal"], linestyle="--", linewidth=1, zorder=5)
+
+
+def legend_above(axes: Axes, handles: Sequence[Artist]) -> None:
+    """In one row, where it hides nothing."""
+    look: dict[str, Any] = {"ncols": len(handles), "frameon": False, "fontsize": 9, "borderaxespad": 0}
+    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), **look)
 
 
 def _drawable(goals: Sequence[Goal]) -> list[Goal]:

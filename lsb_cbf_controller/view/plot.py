@@ -21,7 +21,8 @@ from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.animation import save_animation
-from lsb_cbf_controller.view.drawing import draw_goals, draw_world, look_at, spaced_rows, trip_window
+from lsb_cbf_controller.view.drawing import draw_goals, draw_world, legend_above, look_at, spaced_rows, trip_window
+from lsb_cbf_controller.view.knowledge import Knowledge, draw_knowledge
 from lsb_cbf_controller.view.palette import COLOURS
 from lsb_cbf_controller.view.traffic import TrafficDrawing, draw_ways, legend_entries
 
@@ -52,6 +53,7 @@ def plot_run(
     goals: Sequence[Goal],
     title: str,
     traffic: Traffic | None = None,
+    known: Knowledge | None = None,
 ) -> None:
     """Draw a trace (n, 6) and its clearances (n,) in the format that the suffix names. A `.gif` is animated."""
     require_plottable(path)
@@ -60,7 +62,7 @@ def plot_run(
         if suffix == ".gif":
             save_animation(temporary, world, footprint, trace, clearances, goals, title, traffic)
         else:
-            figure = run_figure(world, footprint, trace, clearances, goals, title, traffic)
+            figure = run_figure(world, footprint, trace, clearances, goals, title, traffic, known)
             figure.savefig(temporary, format=suffix[1:], dpi=120, bbox_inches="tight")
 
 
@@ -72,6 +74,7 @@ def run_figure(
     goals: Sequence[Goal],
     title: str,
     traffic: Traffic | None = None,
+    known: Knowledge | None = None,
 ) -> Figure:
     """The still picture of a run."""
     window = trip_window(world, footprint, trace[:, 1:4], goals)
@@ -90,6 +93,8 @@ def run_figure(
     _draw_clearance(axes["clearance"], trace[:, 0], clearances)
     if traffic is not None and traffic.movers:
         _draw_traffic(axes, footprint, trace, traffic)
+    if known is not None:
+        draw_knowledge(axes["scene"], known)
     for name, column, label in (("speed", 4, "speed (m/s)"), ("turn", 5, "turn rate (rad/s)")):
         axes[name].axhline(0, color=COLOURS["route"], linewidth=0.6)
         axes[name].plot(trace[:, 0], trace[:, column], color=COLOURS["robot"], linewidth=1.3)
@@ -129,12 +134,11 @@ def _draw_traffic(axes: dict[str, Axes], footprint: Footprint, trace: Array, tra
     """The movers' ways, and the moment at which one was nearest."""
     row, scene = int(traffic.clearances.argmin()), axes["scene"]
     draw_ways(scene, traffic, trace[:, 0])
-    TrafficDrawing(scene, traffic).show(row, trace[row, 0])
+    TrafficDrawing(scene).show(traffic.tracks[row], traffic.movers, trace[row, 0])
     when = f"at {trace[row, 0]:.1f} s"
     outline = Pose(*trace[row, 1:4]).transform(footprint.outline)
     body = scene.fill(*outline.T, color=COLOURS["robot"], linewidth=0, zorder=4, label=f"robot {when}")
-    handles = [*body, *legend_entries(f"movers {when}")]
-    scene.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize=9)
+    legend_above(scene, [*body, *legend_entries(f"movers {when}")])
     chart, label = axes["clearance"], f"from movers: {traffic.clearances[row] * 1000:.0f} mm"
     chart.plot(trace[:, 0], traffic.clearances, color=COLOURS["track"], linewidth=1.3, label=label)
     _clearance_legend(chart)

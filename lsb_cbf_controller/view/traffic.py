@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
@@ -11,6 +13,7 @@ from matplotlib.patches import Patch
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.mover import GIRTH, VX
 from lsb_cbf_controller.geometry.pose import XY, Array
+from lsb_cbf_controller.sim.movers import ScriptedMover
 from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.palette import COLOURS, FORECAST_SECONDS
 
@@ -20,8 +23,8 @@ _CIRCLE = Footprint.disc(1.0).outline
 class TrafficDrawing:
     """The traffic at one moment of a run."""
 
-    def __init__(self, axes: Axes, traffic: Traffic, *, animated: bool = False) -> None:
-        self._traffic, track = traffic, COLOURS["track"]
+    def __init__(self, axes: Axes, *, animated: bool = False) -> None:
+        track = COLOURS["track"]
         self._bodies = PolyCollection([], facecolors=COLOURS["mover"], linewidths=0)
         self._tracks = PolyCollection([], facecolors="none", edgecolors=track, linewidths=1.2)
         self._forecasts = LineCollection([], colors=track, linewidths=1.2, linestyles=[(0, (2, 1.5))])
@@ -30,10 +33,9 @@ class TrafficDrawing:
             artist.set(animated=animated, zorder=2.5)
             axes.add_collection(artist, autolim=False)
 
-    def show(self, row: int, time: float) -> None:
-        """Move everything to a row of the trace, which has this time."""
-        tracks = self._traffic.tracks[row]
-        self._bodies.set_verts([mover.pose(time).transform(mover.shape.outline) for mover in self._traffic.movers])
+    def show(self, tracks: Array, movers: Sequence[ScriptedMover] = (), time: float = 0.0) -> None:
+        """Draw these tracks (n, 5), and the movers where they are at this time."""
+        self._bodies.set_verts([mover.pose(time).transform(mover.shape.outline) for mover in movers])
         self._tracks.set_verts([track[XY] + track[GIRTH] * _CIRCLE for track in tracks])
         self._forecasts.set_segments([[track[XY], track[XY] + FORECAST_SECONDS * track[VX:GIRTH]] for track in tracks])
 

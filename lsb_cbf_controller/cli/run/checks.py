@@ -20,7 +20,7 @@ from lsb_cbf_controller.paper.settings import PaperSettings, parse_settings
 from lsb_cbf_controller.trip.goals import MAX_GOALS
 
 
-def outputs(trace: Path | None, plot: Path | None) -> None:
+def outputs(plot: Path | None, trace: Path | None = None) -> None:
     if plot is not None:
         from lsb_cbf_controller.view.plot import require_plottable
 

@@ -35,12 +35,12 @@ def run(
     world: WorldOption = None,
     robot: RobotOption = "cross",
     start: Annotated[
-        str | None, typer.Option(metavar="X,Y,YAW", help="Metres and radians.", show_default="the maze's")
+        str | None, typer.Option(metavar="X,Y,YAW", help="Metres and radians.", show_default="a shipped world's")
     ] = None,
     goal: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="X,Y[,YAW]", help="Repeat it for waypoints; the last is the goal.", show_default="the maze's"
+            metavar="X,Y[,YAW]", help="Repeat it for waypoints; the last is the goal.", show_default="a shipped world's"
         ),
     ] = None,
     told: Annotated[
@@ -82,6 +82,9 @@ def run(
     as_json: JsonOption = False,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the motion as CSV.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the run: .png, .svg, .pdf or .gif.")] = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an .mcap file for `lsb-cbf replay`.")
+    ] = None,
 ) -> None:
     """Simulate one trip, without ROS. The exit status is 0 if the goal is reached, 1 if not, and 2 for bad input."""
     from lsb_cbf_controller.cli.run import checks, report
@@ -90,7 +93,7 @@ def run(
     from lsb_cbf_controller.files.robot import load_robot
     from lsb_cbf_controller.files.world import load_scene, load_world
 
-    checks.outputs(trace, plot)
+    checks.outputs(plot, trace)
     facts, (truth, movers) = load_robot(shipped.robot_file(robot)), load_scene(world or shipped.maze_file())
     known = truth if told is None else None if told.lower() == "none" else load_world(Path(told))
     first, goals = checks.trip(robot, start, goal, truth)
@@ -115,6 +118,7 @@ def run(
         has_lidar=has_lidar,
         allow_unknown=allow_unknown,
         guarded=not no_guard,
+        record=record,
     )
     with progress("Getting ready (the first run on a machine compiles for about a minute)") as say:
         result = simulation.run(lambda step: say(f"{step.state.value}, {step.remaining:.1f} m to go"))

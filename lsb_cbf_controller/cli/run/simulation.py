@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.clearance.source import LocalFeed
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.navigator import Navigator, fed_navigator
-from lsb_cbf_controller.paper.navigator import paper_navigator
+from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.paper.settings import PaperSettings
+from lsb_cbf_controller.recording.blueprint import Blueprint, Services
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.hardware import Hardware
 from lsb_cbf_controller.sim.lidar import Lidar
@@ -43,31 +44,34 @@ class Simulation:
     allow_unknown: bool
     guarded: bool
     patience: float
+    record: Path | None
 
     def run(self, watch: Callable[[Step], None]) -> Run:
-        navigator, lidar = self._navigator(), Lidar(self.truth)
-        return simulate(
-            navigator,
-            self.truth,
-            self.start,
-            self.goals,
-            tolerance=self.tolerance,
-            time_limit=self.time_limit,
-            lidar=lidar if self.has_lidar else None,
-            hardware=self.hardware,
-            movers=self.movers,
-            pose_noise=self.pose_noise,
-            seed=self.seed,
-            watch=watch,
-        )
+        with self._navigator() as navigator:
+            return simulate(
+                navigator,
+                self.truth,
+                self.start,
+                self.goals,
+                tolerance=self.tolerance,
+                time_limit=self.time_limit,
+                lidar=Lidar(self.truth) if self.has_lidar else None,
+                hardware=self.hardware,
+                movers=self.movers,
+                pose_noise=self.pose_noise,
+                seed=self.seed,
+                watch=watch,
+            )
 
-    def _navigator(self) -> Navigator:
-        options: dict[str, Any] = {
-            "lidar": self.has_lidar,
-            "allow_unknown": self.allow_unknown,
-            "guarded": self.guarded,
-            "patience": self.patience,
-        }
-        if self.paper is not None:
-            return paper_navigator(self.robot, self.known, self.model, settings=self.paper, **options)
-        return fed_navigator(self.robot, self.known, LocalFeed(self.model) if self.model else None, **options)
+    @contextmanager
+    def _navigator(self) -> Iterator[Navigator]:
+        options = {"lidar": self.has_lidar, "allow_unknown": self.allow_unknown, "patience": self.patience}
+        blueprint = Blueprint(self.robot, self.known, options | {"guarded": self.guarded}, self.paper)
+        services = Services(feed=LocalFeed(self.model) if self.model else None, model=self.model)
+        if self.record is None:
+            yield blueprint.build(services)
+            return
+        from lsb_cbf_controller.recording.recorder import Recorder
+
+        with closing(Recorder(self.record, blueprint, services)) as recorder:
+            yield recorder.navigator
