@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import math
 import traceback
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
 
-from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.geometry.pose import TICK, Tolerance
-from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.navigator import Navigator, fed_navigator
 from lsb_cbf_controller.nodes.controller.actions import GoalServers
+from lsb_cbf_controller.nodes.controller.assembly import assembled
 from lsb_cbf_controller.nodes.controller.commands import CommandOutput
 from lsb_cbf_controller.nodes.controller.display import Display
 from lsb_cbf_controller.nodes.controller.feed import ServerFeed
@@ -29,7 +25,6 @@ from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.maps import FREE_UP_TO, MapSource
 from lsb_cbf_controller.nodes.plumbing.messages import header_message
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
-from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Step
 from lsb_cbf_controller.trip.patience import PATIENCE
 
@@ -55,6 +50,7 @@ _SETTINGS = (
     Parameter("xy_goal_tolerance", Tolerance().metres, "Metres from the last goal that count as reached.", 0.001, 10.0),
     Parameter("yaw_goal_tolerance", Tolerance().radians, "Radians from its heading that count as reached.", 0.001, 7.0),
     Parameter("patience", PATIENCE, "Seconds for which someone in the only way is waited for.", 0.0, 86_400.0),
+    Parameter("record", "", "An .mcap file for all that the navigator is given and answers."),
     Parameter("odom_timeout", 0.3, "Seconds without odometry before the robot brakes.", TICK, 10.0),
     Parameter("scan_timeout", 0.5, "Seconds without a scan before the robot brakes.", TICK, 10.0),
     Parameter("transform_timeout", 1.0, "Seconds for which a transform on `tf` counts.", TICK, 3600.0),
@@ -81,9 +77,11 @@ class ControllerNode(process.ProcessNode):
             free_up_to=settings["map_free_up_to"],
         )
         tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
-        self._feed = ServerFeed(self)
-        self._pilot = Pilot(self._navigator(settings, robot, maps.world), maps.world, tolerance)
         self._inputs = Inputs(self, settings, maps, robot.latency)
+        self._feed = ServerFeed(self)
+        self._lifetime = ExitStack()
+        navigator = self._lifetime.enter_context(assembled(self, settings, robot, maps.world, self._feed))
+        self._pilot = Pilot(navigator, maps.world, tolerance)
         self._commands = CommandOutput(self, settings["enable_stamped_cmd_vel"])
         self._reports, self._display = Reports(self), Display(self, robot.footprint)
         self._goals = GoalServers(self, self._pilot)
@@ -107,25 +105,8 @@ class ControllerNode(process.ProcessNode):
         if self._pilot.trip is not None or not self._commands.silent:
             return False
         self._commands.flush()
+        self._lifetime.close()
         return True
-
-    def _navigator(self, settings: Mapping[str, Any], robot: Robot, world: World | None) -> Navigator:
-        if settings["controller"] not in CONTROLLERS:
-            raise InputError(f"parameter controller: {settings['controller']!r}; give {' or '.join(CONTROLLERS)}")
-        if settings["allow_unknown"] and not settings["scan"]:
-            raise InputError("parameter allow_unknown: it needs a lidar; leave it out, or set scan to true")
-        if world is None and not settings["scan"]:
-            self.get_logger().warning("with scan:=false, the robot knows of no obstacle until a map is published")
-        self.get_logger().info("starting; the first time on a machine, this compiles for about a minute")
-        options = {
-            "lidar": settings["scan"],
-            "allow_unknown": settings["allow_unknown"],
-            "patience": settings["patience"],
-        }
-        options["executor"] = ThreadPoolExecutor(1, "planner")
-        if settings["controller"] == "paper":
-            return _paper_navigator(settings, robot, world, **options)
-        return fed_navigator(robot, world, self._feed, **options)
 
     def _tick(self, tick: Tick) -> None:
         self._ticks, self._elapsed = self._ticks + 1, tick.elapsed
@@ -188,17 +169,6 @@ class ControllerNode(process.ProcessNode):
         commands = wiring.command_advice(self, self._commands.publisher.topic_name, self._commands.stamped)
         clock = wiring.clock_advice(self, self.get_parameter("use_sim_time").value)
         return [line for line in (*self._inputs.advice(now), commands, clock) if line]
-
-
-def _paper_navigator(settings: Mapping[str, Any], robot: Robot, world: World | None, **options: Any) -> Navigator:
-    # Imported here, so that the default controller starts without ONNX Runtime.
-    from lsb_cbf_controller.clearance.learned import LearnedClearance
-    from lsb_cbf_controller.paper.navigator import paper_navigator
-
-    model = LearnedClearance(settings["model"]) if settings["model"] else None
-    if model is not None and world is not None:
-        model.require(world, robot.footprint)
-    return paper_navigator(robot, world, model, **options)
 
 
 def main() -> None:
