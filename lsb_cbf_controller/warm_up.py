@@ -64,7 +64,7 @@ def warm_up() -> None:
     ticks_to_stop(limits, (*REST,))
     poses, twists = follower.reference(REST, LOOKAHEAD_TICKS, 1.0, (0.0, 0.0), 1.0)
     situation = Situation(start, known.clearance(start), REST, limits, 0.01, known.obstacles, poses, twists, poses, ())
-    situation = GivingWay(robot).steer(situation._replace(movers=known.movers), follower, 1.0)
+    situation = GivingWay(robot, known).steer(situation._replace(movers=known.movers), follower)
     tick_by_tick((*REST,), np.zeros((STAGES, 2)), 1)
     yields(known.movers, body, (*start,), twists, (*Doubt(),))
     proposal = Tracker(robot.footprint, horizon=2).propose(situation)

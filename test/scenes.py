@@ -14,6 +14,7 @@ from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.generator import random_outline
 from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.movers import ScriptedMover
 from lsb_cbf_controller.sim.run import simulate
 
 ORIGIN = Pose()
@@ -91,6 +92,17 @@ def poses_along(pose, twists, samples):
 def drive(robot, world, goals, start=ORIGIN, navigator=None, **options):
     goals = [Goal(*goal) for goal in goals]
     return simulate(navigator or Navigator(robot, world), world, start, goals, **{"time_limit": 90, **options})
+
+
+def walker(*path, radius=0.25, legs=True):
+    """Someone on a path of (t, x, y)."""
+    return ScriptedMover(Footprint.disc(radius), path, legs=legs)
+
+
+def drive_among(movers, world, goal, robot=None, navigator=None, **options):
+    robot = robot or cart(margin=0.03)
+    navigator = navigator or Navigator(robot, world, lidar=True)
+    return drive(robot, world, [goal], ORIGIN, navigator, lidar=Lidar(world), movers=movers, **options)
 
 
 def assert_arrives(run, robot, world):

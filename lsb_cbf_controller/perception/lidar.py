@@ -49,7 +49,6 @@ class LidarReader:
         self.trusted = 0.0
         """Metres within which it would see a known thing."""
         self.is_blind = False
-        self.latest: Sweep | None = None
         self.heard_at = 0
         """The tick of its latest scan."""
 

@@ -22,7 +22,6 @@ from lsb_cbf_controller.perception.index import ObstacleIndex
 from lsb_cbf_controller.perception.lidar import LidarReader, Sweep, is_usable
 from lsb_cbf_controller.perception.memory import MAX_POINTS, ObstacleMemory
 from lsb_cbf_controller.perception.movers.given import GivenMovers
-from lsb_cbf_controller.perception.movers.legs import legs_in
 from lsb_cbf_controller.perception.movers.tracker import MoverTracker
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.seen import SeenSpace
@@ -113,6 +112,10 @@ class Surroundings:
         self.movers = np.vstack([tracked, reported]) if len(reported) else tracked
         return fix
 
+    @property
+    def bystanders(self) -> Array:
+        return self._tracker.bystanders
+
     def set_world(self, world: World | None) -> None:
         """Use another map, or none."""
         self.chart.set_world(world)
@@ -152,9 +155,7 @@ class Surroundings:
 
     def scanned_without_people(self) -> Array | None:
         """The tree of what scans have confirmed, less whatever has moved or has legs; None if that is no less."""
-        sweeps = [lidar.latest for lidar in self._lidars.values() if lidar.latest]
-        places = np.vstack([self.movers[:, XY], *(legs_in(sweep.beams, sweep.step) for sweep in sweeps)])
-        tree = self._memory.tree_without(places, _A_PERSON)
+        tree = self._memory.tree_without(np.vstack([self.movers, self.bystanders])[:, XY], _A_PERSON)
         return tree if len(tree) < len(self.obstacles.scanned) else None
 
     def clearance(self, pose: Pose) -> float:
@@ -209,7 +210,6 @@ class Surroundings:
         if self._tracks:
             self._tracker.update(lidar, sweep, pose.yaw, is_on_a_map=self._alignment.is_on_the_map)
         self._memory.update(sweep, self._tick, pose, body, self._tracker.wakes())
-        lidar.latest = sweep
         self.seen.add(sweep)
         return sweep
 

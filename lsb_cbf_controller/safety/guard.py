@@ -12,12 +12,13 @@ to is verified too, against half of the floor. `yielding` has the claim for move
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from lsb_cbf_controller.estimation.estimate import Doubt, Lapse
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pose, Twist, V
+from lsb_cbf_controller.geometry.mover import NO_MOVERS
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pair, Pose, Twist, V
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.limits import reachable
 from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
@@ -28,6 +29,8 @@ from lsb_cbf_controller.situation import Situation
 _RETREATS = (1.0, 0.5)
 """Shares of the way from the remembered stop's command to the proposed one, tried in turn."""
 _TOUCHING = 1e-6
+_ESCAPE_TICKS = 20
+_SOMEONE = "the robot could not stop before someone crosses its way"
 
 
 class Guard:
@@ -57,11 +60,12 @@ class Guard:
         for share in _RETREATS:
             v, omega = (self.stop[0] + share * (twists[0] - self.stop[0])).tolist()
             command = reachable(limits, (*situation.twist,), v, omega)
-            for steers in (False,) if limits.stall else (False, True):
-                motion = stop_on_path(limits, command, path) if steers else stop_on_arc(limits, command)
+            for motion in self._stops(command, path):
                 if not (trouble := self._objection(situation, motion)):
                     return self._commit(motion), why
             why = why or trouble
+        if why == _SOMEONE and (motion := self._evasion(situation, path)) is not None:
+            return self._commit(motion), why
         return self.brake_among(tree, pose, clearance), why
 
     def brake(self) -> Twist:
@@ -78,6 +82,27 @@ class Guard:
                 self.stop = shortest
         return self.brake()
 
+    def _stops(self, command: Pair, path: Array) -> Iterator[Array]:
+        """The ways to rest after a command."""
+        yield stop_on_arc(self._limits, command)
+        if not self._limits.stall:
+            yield stop_on_path(self._limits, command, path)
+
+    def _evasion(self, situation: Situation, path: Array) -> Array | None:
+        """When a forecast has changed so that not even the remembered stop yields, straight braking may be the worst.
+
+        The plan is then followed if it keeps clear itself, and otherwise its steering, while braking as before.
+        """
+        if self._yields(situation, self.stop):
+            return None
+        v = path[0, V] if self._yields(situation, path[:_ESCAPE_TICKS]) else self.stop[0, V]
+        command = reachable(self._limits, (*situation.twist,), v, path[0, OMEGA])
+        still = situation._replace(movers=NO_MOVERS)
+        return next((stop for stop in self._stops(command, path) if not self._objection(still, stop)), None)
+
+    def _yields(self, situation: Situation, motion: Array) -> bool:
+        return yields(situation.movers, self._body, (*situation.pose,), motion, (*situation.doubt,))
+
     def _objection(self, situation: Situation, motion: Array) -> str:
         """Why a motion (n, 2) that ends at rest cannot be let through, if it cannot."""
         movers, on_time = situation.movers, motion
@@ -87,8 +112,8 @@ class Guard:
         if not is_safe(tree, self._body, (*pose,), situation.clearance, motion, floor, (*situation.doubt,)):
             return "the robot could not stop clear of an obstacle"
         for timing in (on_time, motion)[: 1 + bool(held)] if len(movers) else ():
-            if not yields(movers, self._body, (*pose,), timing, (*situation.doubt,)):
-                return "the robot could not stop before someone crosses its way"
+            if not self._yields(situation, timing):
+                return _SOMEONE
         if not self._is_known(pose, motion):
             return "the robot could not stop within space that it has seen to be free"
         return ""

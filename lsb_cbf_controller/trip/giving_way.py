@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import TICK, Array
+from lsb_cbf_controller.geometry.pose import TICK, Array, Pose
+from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.passing.chooser import Choice, Chooser, Scene
-from lsb_cbf_controller.planning.passing.costs import mover_cost, time_cost, wall_cost, within_reach
+from lsb_cbf_controller.planning.passing.costs import mover_cost, time_cost, until_arrival, wall_cost, within_reach
 from lsb_cbf_controller.planning.passing.guide import ALONG, abreast, guide_along, metres_along
 from lsb_cbf_controller.planning.passing.tactics import STAGES, TICKS_A_STAGE, tick_by_tick
 from lsb_cbf_controller.planning.route.follower import Follower
@@ -26,6 +27,8 @@ _HEADWAY = 0.5
 """Reaches along the route that count as getting on."""
 _LOST_TICKS = 30
 """A robot that nobody hinders, and that makes no headway for this long, needs a new route."""
+_ANNOYING, _FORGIVEN, _LEAST_TACT = 1.5, 6.0, 0.25
+"""A delay of so many seconds halves the room that movers are owed, down to a share; it fades over so many seconds."""
 _LAST_STRETCH = 2.5
 """Seconds of route that are too few to rejoin it in."""
 
@@ -33,8 +36,8 @@ _LAST_STRETCH = 2.5
 class GivingWay:
     """Call `steer` each tick."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot, self._chooser = robot, Chooser()
+    def __init__(self, robot: Robot, surroundings: Surroundings) -> None:
+        self._robot, self._known, self._chooser = robot, surroundings, Chooser()
         self.is_off_route = False
         """Whether the last reference was its own."""
         self.needs_route = False
@@ -44,26 +47,34 @@ class GivingWay:
         self._line: Array | None = None
         self._guide, self._metres = np.empty((0, 5)), np.empty(0)
         self._along = self._mark = 0.0
-        self._unhindered = 0
+        self._unhindered, self._delay = 0, 0.0
+        """The second is the seconds that movers have lately cost."""
 
-    def steer(self, situation: Situation, follower: Follower | None, fastest_reverse: float) -> Situation:
+    def steer(self, situation: Situation, follower: Follower | None) -> Situation:
         """The situation, with another reference if movers call for one. Without a `follower`, the robot is waiting."""
+        self._delay *= 1 - TICK / _FORGIVEN
         if not (len(situation.movers) or self.is_off_route):
             self.held_for = 0.0
             return situation
-        limits = situation.limits._replace(reverse_speed=min(situation.limits.reverse_speed, fastest_reverse))
+        limits = situation.limits._replace(
+            reverse_speed=min(situation.limits.reverse_speed, self._known.fastest_reverse)
+        )
         space = space_of(self._robot, situation.obstacles.everything)._replace(limits=limits)
         pose, planned = (*situation.pose,), situation.poses[TICKS_A_STAGE::TICKS_A_STAGE][:STAGES].copy()
-        movers = within_reach(space, situation.movers, pose)
+        movers = within_reach(space, np.vstack([situation.movers, self._known.bystanders]), pose)
         is_on_route = not (self.is_off_route and follower and follower.error > _REJOINED * space.reach)
-        crowding = mover_cost(space, movers, pose, planned) if len(movers) else 0.0
+        goal = Pose(*follower.poses[-1].tolist()).xy if follower and len(situation.goals) == 1 else (math.inf, math.inf)
+        tact = max(1 / (1 + self._delay / _ANNOYING), _LEAST_TACT)
+        crowding = mover_cost(space, movers, tact, pose, until_arrival(space, goal, planned)) if len(movers) else 0.0
         if is_on_route and crowding < _NEGLIGIBLE:
             self.held_for = 0.0
             return self._rejoin(situation)
 
         self._place(situation, follower)
         floor = min(situation.floor, situation.clearance)
-        choice = self._chooser.choose(Scene(space, floor, movers, self._guide, self._along, pose, (*situation.twist,)))
+        scene = Scene(space, floor, movers, tact, goal, self._guide, self._along, pose, (*situation.twist,))
+        choice = self._chooser.choose(scene)
+        self._delay += TICK * choice.is_hindered * (1 - abs(situation.twist.v) / limits.speed)
         self._watch(choice, follower, space)
         if is_on_route and crowding + self._cost_without_movers(space, pose, planned) <= choice.cost:
             return self._rejoin(situation)

@@ -59,7 +59,7 @@ class Mission:
         """The latest route to these goals."""
         self.driven: Pursuit | None = old.driven if old else None
         """The route to drive now. Without one, the robot has to brake."""
-        self.giving_way: GivingWay = old.giving_way if old else GivingWay(robot)
+        self.giving_way: GivingWay = old.giving_way if old else GivingWay(robot, surroundings)
         self._watch, self._lookout = ProgressWatch(robot), Lookout(robot, surroundings)
         self._patience = Patience(patience)
         self._held_floor: float | None = None

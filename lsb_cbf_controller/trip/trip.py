@@ -150,7 +150,7 @@ class Trip:
             is_continued=self._followed is (pursuit or way),
         )
         if not len(self.creep):
-            situation = way.steer(situation, pursuit and pursuit.follower, known.fastest_reverse)
+            situation = way.steer(situation, pursuit and pursuit.follower)
         return situation if pursuit or way.is_off_route else None
 
     def note(self, refusal: str = "", *, was_proposed: bool) -> None:

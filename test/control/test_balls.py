@@ -46,3 +46,12 @@ def test_the_status_says_why_a_radius_is_exact():
     robot = cart()
     assert reasons(World(ROOM, [box(0, 1, 1, 2)]), 0.0) == {("exact", "the model is for another world or footprint")}
     assert {("learned", ""), ("exact", "the gap is too tight for the model's error bound")} <= reasons(DOOR, 0.04)
+
+
+def test_a_ball_is_as_wide_as_the_gap_to_a_tube_at_its_own_stage():
+    footprint, tree = Footprint.disc(0.5), World((-50, -50, 50, 50)).tree
+    mover = np.array([[2.0, 0.0, -1.0, 0.0, 0.3]])
+    balls = BallSource(footprint, None).measure(np.zeros((8, 3)), Obstacles(tree, tree[:0], tree, ""), mover, 0.0)
+    seconds = 0.05 * np.arange(1, 9)
+    assert balls.rooms[:, 0] == pytest.approx(2 - 0.5 - 0.3 - 1.1 * seconds)
+    assert balls.rooms[:, 1] == pytest.approx(-1)

@@ -132,7 +132,7 @@ def follow(
     for row in tracks:
         if row[track.STATE]:
             track.predict(row, time)
-    firsts, claims, following = cluster(beams, verdicts, tracks)
+    firsts, claims, following = cluster(beams, step, verdicts, tracks)
     for number in _biggest_first(verdicts, following, firsts, claims):
         first, claim = firsts[number], claims[number]
         shape, (count, free) = shape_of(beams, following, first), _census(verdicts, following, first)

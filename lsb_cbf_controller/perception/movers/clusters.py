@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 from lsb_cbf_controller.geometry.planar import into, length
 from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.perception.beams import COS, HIT, KIND, SIN, end_of
+from lsb_cbf_controller.perception.beams import COS, HIT, KIND, RANGE, SIN, end_of
 from lsb_cbf_controller.perception.movers.changes import SAME, Verdicts
 from lsb_cbf_controller.perception.movers.tracks import STANDING, STATE, gap_to
 
 NOBODY = -1
 _STRIDE = 0.38
 """Metres. Hits that are this near each other are one thing, which makes two shins one person."""
+_SHIN = 0.11
+"""Metres across."""
 _CLAIM = 0.15
 """Metres outside a track's shape within which a hit that has changed is its own."""
 _RECENT = 6
@@ -40,12 +42,22 @@ def _owner(tracks: Array, rows: Indices, x: float, y: float, within: float) -> i
 
 
 @kernel
-def _claimed(beams: Array, verdicts: Verdicts, tracks: Array) -> tuple[Indices, Indices]:
+def _is_a_speck(beams: Array, step: float, k: int) -> bool:
+    """Whether a hit is alone, where the beams are so dense that a shin would have caught two."""
+    distance = beams[k, RANGE]
+    for other in ((k - 1) % len(beams), (k + 1) % len(beams)):
+        if beams[other, KIND] >= HIT and abs(beams[other, RANGE] - distance) < _SHIN:
+            return False
+    return bool(2 * distance * abs(step) < _SHIN)
+
+
+@kernel
+def _claimed(beams: Array, step: float, verdicts: Verdicts, tracks: Array) -> tuple[Indices, Indices]:
     """The hits that may be a mover's, beginning after the widest gap between them; and each beam's track."""
     hits, owners, count = np.empty(len(beams), np.int64), np.empty(len(beams), np.int64), 0
     rows = np.flatnonzero(tracks[:, STATE] >= STANDING)
     for k in range(len(beams)):
-        if beams[k, KIND] == HIT:
+        if beams[k, KIND] == HIT and not _is_a_speck(beams, step, k):
             x, y = end_of(beams, k)
             owners[k] = _owner(tracks, rows, x, y, 0.0 if verdicts[k] == SAME else _CLAIM)
             if verdicts[k] != SAME or owners[k] != NOBODY:
@@ -62,12 +74,12 @@ def _claimed(beams: Array, verdicts: Verdicts, tracks: Array) -> tuple[Indices, 
 
 
 @kernel
-def cluster(beams: Array, verdicts: Verdicts, tracks: Array) -> tuple[Indices, Indices, Indices]:
+def cluster(beams: Array, step: float, verdicts: Verdicts, tracks: Array) -> tuple[Indices, Indices, Indices]:
     """Each cluster's first beam and its track, if one claims it; and for each beam the next of its cluster, or -1.
 
     Hits of two tracks are never joined, so people who pass each other stay two.
     """
-    hits, owners = _claimed(beams, verdicts, tracks)
+    hits, owners = _claimed(beams, step, verdicts, tracks)
     firsts, lasts, claims = np.empty_like(hits), np.empty_like(hits), np.empty_like(hits)
     following, count = np.empty(len(beams), np.int64), 0
     for k in hits:

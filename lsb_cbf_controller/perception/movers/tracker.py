@@ -14,6 +14,7 @@ from lsb_cbf_controller.perception.lidar import LidarReader, Sweep
 from lsb_cbf_controller.perception.movers import tracks as track
 from lsb_cbf_controller.perception.movers.association import MAX_TRACKS, follow
 from lsb_cbf_controller.perception.movers.changes import HIDDEN, SAME, hold_against
+from lsb_cbf_controller.perception.movers.legs import legs_in
 
 _KEPT_EVERY, _KEPT = 0.24, 4
 """A lidar's sweeps are kept so many seconds apart, and so many of them."""
@@ -40,6 +41,13 @@ class MoverTracker:
     def movers(self, now: float) -> Array:
         """The discs (n, 5) of all that moves, or did so a moment ago."""
         return track.as_movers(self._tracks, now) if abs(now - self._time) < _FORGOTTEN else NO_MOVERS
+
+    @property
+    def bystanders(self) -> Array:
+        """Discs (n, 5) around what stands on legs in each lidar's view, whether or not it has ever moved."""
+        return np.vstack(
+            [NO_MOVERS, *(legs_in(kept[-1].sweep.beams, kept[-1].sweep.step) for kept in self._kept.values())]
+        )
 
     def wakes(self) -> Array:
         """Capsules (n, 5) around the way that each moving thing has lately come: two ends and a radius."""

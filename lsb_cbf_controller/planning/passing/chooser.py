@@ -9,7 +9,7 @@ import numpy as np
 
 from lsb_cbf_controller.geometry.pose import TICK, Array, Pair, Triple
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.planning.passing.costs import mover_cost, time_cost, wall_cost
+from lsb_cbf_controller.planning.passing.costs import mover_cost, time_cost, until_arrival, wall_cost
 from lsb_cbf_controller.planning.passing.tactics import (
     NEXT_OFFSET,
     NEXT_PACE,
@@ -26,7 +26,7 @@ from lsb_cbf_controller.planning.space import Space
 _GO, _STAND = (1.0, 0.0, 0.0, 1.0, 0.0), (0.0, 0.0, 0.0, 0.0, 0.0)
 _FRESH, _NEAR_THE_LAST = 70, 30
 """How many tactics a tick draws."""
-_WIDEST = 3.0
+_WIDEST = 5.0
 """Metres beside the route."""
 _NUDGE = np.array([0.15, 0.2, 0.3, 0.15, 0.2])
 _LOYALTY, _CHANGE = 0.02, 0.1
@@ -41,6 +41,10 @@ class Scene(NamedTuple):
     space: Space
     floor: float
     movers: Array
+    tact: float
+    """The share of the usual room that movers are owed."""
+    goal: Pair
+    """Infinite for a robot that only waits."""
     guide: Array
     along: float
     """Metres of the guide that lie behind."""
@@ -100,7 +104,7 @@ class Chooser:
 @kernel
 def _best(scene: Scene, tactics: Array) -> tuple[int, Array, float, bool]:
     """The first of the tactics (n, 5) is the last winner, and the second drives on."""
-    space, floor, movers, guide, along, pose, twist = scene
+    space, floor, movers, tact, goal, guide, along, pose, twist = scene
     poses, twists, winning = np.empty((STAGES, 3)), np.empty((STAGES, 2)), np.zeros((STAGES, 2))
     winner, least, is_hindered = 0, math.inf, False
     for row in range(len(tactics)):
@@ -108,7 +112,7 @@ def _best(scene: Scene, tactics: Array) -> tuple[int, Array, float, bool]:
         change = abs(tactics[row, PACE] - tactics[0, PACE]) + abs(tactics[row, OFFSET] - tactics[0, OFFSET])
         cost = time_cost(space, guide, along, poses) + (_LOYALTY + _CHANGE * change if row else 0.0)
         if cost < least or row == 1:
-            crowding = mover_cost(space, movers, pose, poses)
+            crowding = mover_cost(space, movers, tact, pose, until_arrival(space, goal, poses))
             cost, is_hindered = cost + crowding, crowding > 0 if row == 1 else is_hindered
             if row == 1 and not crowding:  # With nobody in the way, there is no side to be loyal to.
                 cost -= 2 * _LOYALTY + _CHANGE * change

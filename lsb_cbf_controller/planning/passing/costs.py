@@ -10,56 +10,74 @@ import math
 import numpy as np
 
 from lsb_cbf_controller.clearance.body import VALUE, clearance_at, corner_contact
-from lsb_cbf_controller.clearance.forecasts import TUBE_GROWTH, forecast
+from lsb_cbf_controller.clearance.forecasts import forecast
 from lsb_cbf_controller.geometry.footprint import ROUNDING, SIZE
 from lsb_cbf_controller.geometry.mover import GIRTH, VX, VY
 from lsb_cbf_controller.geometry.planar import foot, into, length, wrapped
-from lsb_cbf_controller.geometry.pose import YAW, Array, Triple, X, Y
+from lsb_cbf_controller.geometry.pose import YAW, Array, Pair, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.passing.guide import abreast, point_at, way_left
 from lsb_cbf_controller.planning.passing.tactics import STAGE, STAGES
 from lsb_cbf_controller.planning.space import Space
 from lsb_cbf_controller.robot.arcs import pose_at
 
-_COURTESY = 0.45
-"""Metres that a mover's tube is given, where there is room."""
-_CROWDING, _TOUCH, _DEPTH = 4.0, 10.0, 60.0
-"""What a second costs: with none of that room left; inside a tube; and for each metre inside."""
-_FORESIGHT = 1.6
-"""Seconds after which a forecast counts for 1/e."""
-_WALL_ROOM = 0.4
-"""Reaches."""
-_GRAZING, _CRASH = 1.0, 100.0
+_COURTESY = 0.55
+"""Metres that a mover is given, where there is room."""
+_CROWDING, _TOUCH = 1.5, 8.0
+"""What it costs to leave none of that room, and to touch the forecast."""
+_STRAYING, _LEAST_STRAYING, _MOST_STRAYING = 0.25, 0.12, 0.7
+"""How far a mover may stray from its forecast: as a share of its way, and the least and the most in metres."""
+_FORESIGHT, _LASTING = 1.4, 0.1
+"""Seconds over which a forecast fades, and the share of it that never does: putting a meeting off does not avoid it."""
+_WALL_ROOM, _MOST_WALL_ROOM = 0.4, 0.2
+"""Reaches, and metres."""
+_GRAZING, _CRASH = 0.7, 400.0
 """What a second costs with none of that room left, and what it costs to have less than the floor."""
+_ARRIVED, _SETTLES = 0.7, 4
+"""Reaches from the goal, and stages from there to standing."""
 _REJOINS = 1.5
 """Seconds of travel ahead at which the way left is measured."""
 
 
 @kernel
-def _nearness(space: Space, movers: Array, stage: int, before: Triple, pose: Triple) -> float:
-    """What a second costs, at each mover's nearest approach during a stage."""
-    seconds, cost = (stage + 1) * STAGE, 0.0
+def _nearness(space: Space, movers: Array, row: int, tact: float, stage: int, before: Triple, pose: Triple) -> float:
+    """The cost of a mover's nearest approach during a stage."""
+    seconds, radius = (stage + 1) * STAGE, movers[row, GIRTH]
+    (x, y), (u, v) = forecast(movers, row, seconds), forecast(movers, row, seconds - STAGE)
+    away_x, away_y, _ = foot(0.0, 0.0, x - pose[X], y - pose[Y], u - before[X], v - before[Y])
+    if away_x * away_x + away_y * away_y > (space.reach + radius + _MOST_STRAYING) ** 2:
+        return 0.0
+    x, y = into(-away_x, -away_y, math.cos(pose[YAW]), math.sin(pose[YAW]))
+    gap = corner_contact(space.body, x, y, radius + space.body[SIZE, ROUNDING])[VALUE]
+    straying = min(_LEAST_STRAYING + _STRAYING * length(movers[row, VX], movers[row, VY]) * seconds, _MOST_STRAYING)
+    return tact * _CROWDING * max(1 - gap / _COURTESY, 0.0) ** 2 + _TOUCH * max(1 - gap / straying, 0.0) ** 2
+
+
+@kernel
+def mover_cost(space: Space, movers: Array, tact: float, start: Triple, poses: Array) -> float:
+    """Of coming near the forecasts, the sooner the worse. `tact` is the share of courtesy that they are owed.
+
+    Each mover's worst moment counts besides the time spent near it, or darting past would be cheap.
+    """
+    cost, fading = 0.0, math.exp(-STAGE / _FORESIGHT)
     for row in range(len(movers)):
-        (x, y), (u, v) = forecast(movers, row, seconds), forecast(movers, row, seconds - STAGE)
-        away_x, away_y, _ = foot(0.0, 0.0, x - pose[X], y - pose[Y], u - before[X], v - before[Y])
-        radius = movers[row, GIRTH] + (TUBE_GROWTH * seconds if movers[row, VX] or movers[row, VY] else 0.0)
-        if away_x * away_x + away_y * away_y < (space.reach + radius + _COURTESY) ** 2:
-            x, y = into(-away_x, -away_y, math.cos(pose[YAW]), math.sin(pose[YAW]))
-            gap = corner_contact(space.body, x, y, radius + space.body[SIZE, ROUNDING])[VALUE]
-            cost += _CROWDING * max(1 - gap / _COURTESY, 0.0) ** 2 + (_TOUCH - _DEPTH * gap if gap < 0 else 0.0)
+        weight, worst, before = 1 - _LASTING, 0.0, start
+        for stage in range(len(poses)):
+            pose = pose_at(poses, stage)
+            now = (weight + _LASTING) * _nearness(space, movers, row, tact, stage, before, pose)
+            cost, worst = cost + STAGE * now, max(worst, now)
+            weight, before = weight * fading, pose
+        cost += worst
     return cost
 
 
 @kernel
-def mover_cost(space: Space, movers: Array, start: Triple, poses: Array) -> float:
-    """Of coming near the forecasts, the sooner the worse."""
-    cost, weight, fading = 0.0, STAGE, math.exp(-STAGE / _FORESIGHT)
+def until_arrival(space: Space, goal: Pair, poses: Array) -> Array:
+    """The poses up to the goal. There the robot will stand whoever comes, so later meetings are no reason to wait."""
     for stage in range(STAGES):
-        cost += weight * _nearness(
-            space, movers, stage, pose_at(poses, stage - 1) if stage else start, pose_at(poses, stage)
-        )
-        weight *= fading
-    return cost
+        if length(poses[stage, X] - goal[X], poses[stage, Y] - goal[Y]) < _ARRIVED * space.reach:
+            return poses[: stage + _SETTLES]
+    return poses[:]
 
 
 @kernel
@@ -79,7 +97,7 @@ def time_cost(space: Space, guide: Array, along: float, poses: Array) -> float:
 @kernel
 def wall_cost(space: Space, floor: float, start: Triple, poses: Array, enough: float) -> float:
     """Of coming near what stands still. It stops counting at `enough`."""
-    cost, wanted, clearance, pose = 0.0, floor + _WALL_ROOM * space.reach, 0.0, start
+    cost, wanted, clearance, pose = 0.0, floor + min(_WALL_ROOM * space.reach, _MOST_WALL_ROOM), 0.0, start
     for stage in range(STAGES):
         before, pose = pose, pose_at(poses, stage)
         clearance -= length(pose[X] - before[X], pose[Y] - before[Y]) + space.reach * abs(pose[YAW] - before[YAW])
@@ -97,11 +115,11 @@ def wall_cost(space: Space, floor: float, start: Triple, poses: Array, enough: f
 def within_reach(space: Space, movers: Array, pose: Triple) -> Array:
     """The movers (m, 5) that any way from a pose could come near."""
     near, count = np.empty_like(movers), 0
-    speed = max(space.limits.speed, space.limits.reverse_speed) + TUBE_GROWTH
+    speed, room = max(space.limits.speed, space.limits.reverse_speed), space.reach + _MOST_STRAYING
     for row in range(len(movers)):
         for stage in range(STAGES + 1):
             x, y = forecast(movers, row, stage * STAGE)
-            if length(x - pose[X], y - pose[Y]) < space.reach + movers[row, GIRTH] + _COURTESY + stage * STAGE * speed:
+            if length(x - pose[X], y - pose[Y]) < room + movers[row, GIRTH] + stage * STAGE * speed:
                 for column in range(movers.shape[1]):
                     near[count, column] = movers[row, column]
                 count += 1

@@ -19,7 +19,7 @@ from lsb_cbf_controller.robot.facts import Limits
 
 PACE, OFFSET, SECONDS, NEXT_PACE, NEXT_OFFSET, TACTIC_COLUMNS = range(6)
 """A pace is a share of the top speed, negative in reverse. An offset is in metres to the left of the route."""
-STAGES, TICKS_A_STAGE = 20, 4
+STAGES, TICKS_A_STAGE = 22, 5
 STAGE = TICKS_A_STAGE * TICK
 _LOOKS_AHEAD = 0.7
 """Seconds of travel, beyond a reach and a half."""
