@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
     from lsb_cbf_controller.geometry.world import World
     from lsb_cbf_controller.navigator import Navigator
+    from lsb_cbf_controller.perception.clouds.cloud import Cloud
     from lsb_cbf_controller.perception.scan import Scan
     from lsb_cbf_controller.robot.facts import Robot
     from lsb_cbf_controller.status import Cause, State, Step
 
 __all__ = [
     "Cause",
+    "Cloud",
     "Footprint",
     "Goal",
     "InputError",
@@ -52,6 +54,7 @@ _HOMES = {
     "robot.facts": ("Robot",),
     "geometry.world": ("World",),
     "navigator": ("Navigator",),
+    "perception.clouds.cloud": ("Cloud",),
     "perception.scan": ("Scan",),
     "status": ("Cause", "State", "Step"),
 }

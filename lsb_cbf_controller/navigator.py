@@ -19,9 +19,11 @@ from lsb_cbf_controller.geometry.mover import Mover
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.movers.given import as_table
 from lsb_cbf_controller.perception.scan import Scan
-from lsb_cbf_controller.perception.surroundings import MAX_SCANS, Surroundings
+from lsb_cbf_controller.perception.sensors import MAX_SCANS
+from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.safety.unguarded import Unguarded
@@ -36,7 +38,7 @@ from lsb_cbf_controller.warm_up import warm_up
 _NO_PROPOSAL = Proposal(np.empty((0, 2)))
 
 
-def _as_list(scan: Scan | Sequence[Scan] | None) -> Sequence[Scan]:
+def _as_list(scan: Scan | Cloud | Sequence[Scan | Cloud] | None) -> Sequence[Scan | Cloud]:
     scans = () if scan is None else scan if isinstance(scan, Sequence) else (scan,)
     if len(scans) > MAX_SCANS:
         raise InputError(f"scan: {len(scans)} scans were given to one step; give at most {MAX_SCANS}")
@@ -68,7 +70,7 @@ class Navigator:
         allow_unknown: bool = False,
         patience: float = PATIENCE,
     ) -> None:
-        """Without a `world` the plane is endless and empty. With `lidar`, the robot goes only where scans allow.
+        """Without a `world` the plane is endless and empty. With `lidar`, it goes only where scans or clouds allow.
 
         Routes are planned on the `executor`, while the robot drives on; without one, inside `step`. With
         `allow_unknown`, what the map has not seen counts as free until the lidar shows otherwise. Someone who stands
@@ -107,7 +109,7 @@ class Navigator:
             self._trip.mission.notice_new_map()
 
     def forget_scans(self) -> None:
-        """Drop all that scans have shown. Call it when the robot has been carried, or its pose changes frame."""
+        """Drop all that scans and clouds have shown. Call it when the robot is carried, or its pose changes frame."""
         self._surroundings.forget()
         self._estimator.forget()
 
@@ -120,11 +122,11 @@ class Navigator:
         now: float,
         pose: Pose,
         twist: Twist | None = None,
-        scan: Scan | Sequence[Scan] | None = None,
+        scan: Scan | Cloud | Sequence[Scan | Cloud] | None = None,
         odometry: Pose | None = None,
         movers: Sequence[Mover] | None = None,
     ) -> Step:
-        """The command for this tick. All but scans is as of `now`. Give each scan, and list of movers, once."""
+        """The command for this tick. Give each scan, cloud and list of movers once. All else is as of `now`."""
         if not all(abs(part) <= MAX_COORDINATE for part in (*pose, *(twist or ()), *(odometry or ()))):
             return self.brake(now, "the pose or the twist is not finite")
         base, known, trip, guard = self._estimator, self._surroundings, self._trip, self._guard

@@ -18,6 +18,7 @@ from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.beams import BEAM_COLUMNS
 from lsb_cbf_controller.perception.clearing import free_crossed
+from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.passing.tactics import STAGES, tick_by_tick
@@ -44,9 +45,11 @@ def warm_up() -> None:
 
     known = Surroundings(robot, world, lidar=True)
     scan = Scan(np.full(3, 0.9), math.pi, 0.1, 5.0, time_increment=0.01)
+    cloud = Cloud(np.array([[-0.9, 0.5, 0.5]]), (0.0, 0.0, 0.5), age=TICK)
     base = Estimator(robot)
     for now in (0.0, TICK):
-        known.update(base.update(now, start, None, None, has_goal=False), [scan], np.array([Mover(0.9, 0.0, -1.0)]))
+        here = base.update(now, start, None, None, has_goal=False)
+        known.update(here, [scan, cloud], np.array([Mover(0.9, 0.0, -1.0)]))
     known.is_known(start, np.full((1, 2), 50.0))
     free_crossed(np.zeros((1, 1), np.int8), (*start,), 1.0, np.zeros((1, BEAM_COLUMNS)))
 

@@ -15,6 +15,7 @@ print(length(3.0, 4.0), sum(length.stats.cache_hits.values()))
 A_HARD_TRIP = """
 import sys
 import numpy as np
+from depth import camera
 from scenes import *
 from lsb_cbf_controller import *
 from lsb_cbf_controller.sim.hardware import PRESETS
@@ -32,6 +33,9 @@ navigators, lidar = [Navigator(late, slam, lidar=True), exploring, Navigator(lat
 before = compiled()
 for navigator, name in zip(navigators, ("hobby", "industrial", "skid-steer")):
     drive(late, world, [(0, 1, 1), (-1, 0)], ORIGIN, navigator, lidar=lidar, hardware=PRESETS[name], time_limit=8)
+seen = camera().cloud([(1, -1, 0, 2, 1, 1)]).points
+for points in (seen, seen.astype(np.float32), np.asfortranarray(seen), np.broadcast_to(1, (9, 3))):
+    rigs[0].navigator.step(0, Pose(0, 0, 0), scan=Cloud(points, (0, 0, 1), Pose(0, 1, 0), 1))
 rigs[0].scanned = rear_half
 rigs[0].navigator.set_goal(Goal(1, -1.5))
 rigs[0].run(3)

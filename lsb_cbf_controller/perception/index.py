@@ -1,4 +1,4 @@
-"""The trees that the kernels read, in one array: the map's, the confirmed points', and the other points'."""
+"""The trees that the kernels read, in one array: the map's, then what is confirmed, and then what is not yet."""
 
 from __future__ import annotations
 
@@ -14,15 +14,21 @@ from lsb_cbf_controller.geometry.tree import COLUMNS
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.situation import Obstacles
 
+Trees = tuple[Array, Array]
+"""Of what a memory has confirmed, and of the rest."""
+
 
 class ObstacleIndex:
     """Spare rows after the map's take the scanned trees, so that a scan costs the same on any size of map."""
 
     obstacles: Obstacles
+    in_the_plane: Array
+    """The tree of what a planar lidar should see: all that is confirmed, less what only clouds have shown."""
 
     def __init__(self, footprint: Footprint, world: World, spare_rows: int) -> None:
         self._footprint, self._spare_rows = footprint, spare_rows
-        self._rows = self._confirmed = self._unconfirmed = np.empty((0, COLUMNS))
+        self._rows = np.empty((0, COLUMNS))
+        self._of_scans = self._of_clouds = self._rows, self._rows
         self._measured_at: Pose | None = None
         self._clearance = math.nan
         self._adopt(world)
@@ -32,18 +38,21 @@ class ObstacleIndex:
         if world is not self._world:
             self._adopt(world)
 
-    def set_scanned(self, confirmed: Array, unconfirmed: Array) -> None:
-        """Use these trees. They are never written to, so the planner's thread can keep an old one."""
-        self._confirmed, self._unconfirmed = confirmed, unconfirmed
-        mapped = len(self._world.tree)
-        known = mapped + len(confirmed)
-        suspected = self._rows[: known + len(unconfirmed)]
-        suspected[mapped:known], suspected[known:] = confirmed, unconfirmed
-        self.obstacles = Obstacles(suspected[:known], confirmed, suspected, self._fingerprint)
+    def set_scanned(self, of_scans: Trees, of_clouds: Trees) -> None:
+        """Use these trees. The confirmed ones are copied once more, so that the planner's thread can keep them."""
+        self._of_scans, self._of_clouds = of_scans, of_clouds
+        ends = [len(self._world.tree)]
+        for tree in (of_scans[0], of_clouds[0], of_scans[1], of_clouds[1]):
+            ends.append(ends[-1] + len(tree))
+            self._rows[ends[-2] : ends[-1]] = tree
+        mapped, planar, known, _, suspected = ends
+        rows = self._rows
+        self.in_the_plane = rows[:planar]
+        self.obstacles = Obstacles(rows[:known], rows[mapped:known].copy(), rows[:suspected], self._fingerprint)
         self._measured_at = None
 
     def clearance(self, pose: Pose) -> float:
-        """Exact clearance among all three. It is measured once for a pose, however often a step asks."""
+        """Exact clearance among them all. It is measured once for a pose, however often a step asks."""
         if pose != self._measured_at:
             self._measured_at = pose
             self._clearance = signed(self.obstacles.suspected, self._footprint.packed, (*pose,))[VALUE]
@@ -55,4 +64,4 @@ class ObstacleIndex:
         if len(self._rows) < (needed := len(world.tree) + self._spare_rows):
             self._rows = np.empty((2 * needed, COLUMNS))
         self._rows[: len(world.tree)] = world.tree
-        self.set_scanned(self._confirmed, self._unconfirmed)
+        self.set_scanned(self._of_scans, self._of_clouds)

@@ -21,6 +21,7 @@ _RANGES = {
     "latency": (0.0, 2.0, "s"),
     "max_stall": (0.0, 2.0, "s"),
     "max_decel": (1e-3, 1e3, "m/s²"),
+    "height": (0.01, 20.0, "m"),
 }
 
 
@@ -59,6 +60,8 @@ class Robot:
     """Seconds for which the base may hold a command because the computer is late."""
     max_decel: float | None = None
     """m/s² of braking."""
+    height: float = 1.8
+    """Metres from the floor to its top. Only clouds need it. The default clears a door's lintel, and no table."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.footprint, Footprint):

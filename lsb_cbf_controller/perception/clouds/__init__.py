@@ -1,0 +1,1 @@
+"""What depth cameras and 3D lidars show."""
