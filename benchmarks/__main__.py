@@ -15,6 +15,7 @@ PAGES = {
     "step_time": "benchmarks.md",
     "random_worlds": "benchmarks.md",
     "hardware": "benchmarks.md",
+    "people": "benchmarks.md",
     "side_by_side": "benchmarks.md",
     "barn": "benchmarks.md",
     "doors": "benchmarks.md",

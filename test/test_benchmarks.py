@@ -10,6 +10,7 @@ SECTIONS = [
     "step_time",
     "random_worlds",
     "hardware",
+    "people",
     "side_by_side",
     "barn",
     "doors",

@@ -1,4 +1,7 @@
-"""Random outlines in random clutter, drivable by construction: the route comes first, and obstacles keep off it."""
+"""Random outlines in random clutter, drivable by construction: the route comes first, and obstacles keep off it.
+
+Also random outlines among random people, for whom no such promise can be made.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.sim.movers import ScriptedMover
 
 _LENGTHS = (0.15, 2.5)
 """Metres from a robot's nose to its tail."""
@@ -21,6 +25,11 @@ _LEGS = 8
 _SAMPLE = 0.01
 """Lengths that the body moves between two of the poses that mark out the route."""
 _BLOCKS, _POLES = 260, 90
+_HALL, _CROSSING = (0.0, 0.0, 12.0, 7.0), ((1.0, 3.5), (11.0, 3.5))
+_PACES = (0.5, 1.4)
+"""m/s."""
+_KEPT_FREE = 1.2
+"""Metres around the start and the goal that nobody enters, since a robot has to stand there."""
 
 
 class Case(NamedTuple):
@@ -50,6 +59,26 @@ def random_case(seed: int, lengths: tuple[float, float] = _LENGTHS, spare: tuple
     room = robot.margin + (rng.uniform(*spare) + _SAMPLE / 2) * size
     swept = shapely.union_all([shapely.Polygon(pose.transform(robot.footprint.vertices)) for pose in route])
     return Case(robot, _clutter(rng, swept, room, size), route[0], (Goal(*route[-1]),))
+
+
+def random_crowd(seed: int, people: int) -> tuple[Case, tuple[ScriptedMover, ...]]:
+    """An indoor robot's trip along an empty hall, and people who walk rounds in it."""
+    rng = np.random.default_rng(seed)
+    robot, (start, goal) = _robot(rng, rng.uniform(0.35, 0.8)), _CROSSING
+    return Case(robot, World(_HALL), Pose(*start), (Goal(*goal),)), tuple(_person(rng) for _ in range(people))
+
+
+def _person(rng: np.random.Generator) -> ScriptedMover:
+    """Goes round three places at one pace, and pauses at each."""
+    low, high = np.reshape(_HALL, (2, 2)) + [[0.4], [-0.4]]
+    while True:
+        corners = rng.uniform(low, high, (3, 2))[[0, 1, 2, 0]]
+        if not shapely.dwithin(shapely.LineString(corners), shapely.MultiPoint(_CROSSING), _KEPT_FREE):
+            break
+    walks = np.hypot(*np.diff(corners, axis=0).T) / rng.uniform(*_PACES)
+    times = np.cumsum([0.0, *np.column_stack([rng.uniform(0.1, 2.0, 3), walks]).ravel()])
+    path = np.column_stack([times - rng.uniform(0, times[-1]), corners.repeat(2, axis=0)[:-1]])
+    return ScriptedMover(Footprint.disc(0.25), path, legs=True, repeat=True)
 
 
 def _robot(rng: np.random.Generator, size: float) -> Robot:

@@ -1,3 +1,4 @@
+import inspect
 import json
 import subprocess
 import sys
@@ -9,6 +10,9 @@ from typer.testing import CliRunner
 
 from lsb_cbf_controller import InputError
 from lsb_cbf_controller.cli.main import app
+from lsb_cbf_controller.cli.run.command import run
+from lsb_cbf_controller.files.shipped import crowd_file
+from lsb_cbf_controller.trip.patience import PATIENCE
 
 
 @pytest.fixture
@@ -72,6 +76,37 @@ def test_a_model_cannot_be_used_to_explore(half_mapped, flag):
     assert flag.removesuffix("=any.onnx") in str(error)
 
 
+def test_the_shipped_crowd_is_crossed_untouched():
+    figures = json.loads(CliRunner().invoke(app, ["run", f"--world={crowd_file()}", "--json"]).stdout)
+    assert (figures["outcome"], figures["mover_touch"]) == ("reached", None)
+    assert 0 < figures["mover_clearance"] < 1
+
+
+def test_someone_in_the_only_door_is_waited_for_as_long_as_patience_says(room, tmp_path):
+    (tmp_path / "room.yaml").write_text(
+        "bounds: [-1, -1, 4, 1]\nobstacles:\n"
+        "  - polygon: [[2, -1], [2.1, -1], [2.1, -0.35], [2, -0.35]]\n"
+        "  - polygon: [[2, 1], [2.1, 1], [2.1, 0.35], [2, 0.35]]\n"
+        "movers: [{radius: 0.25, legs: true, path: [[12, 2.05, 0], [13, 2.6, 0], [14, 2.6, 0.7]]}]"
+    )
+    flags = [*room, "--goal=3.5,-0.5", "--json"]
+    patient, hasty = (json.loads(CliRunner().invoke(app, flags + more).stdout) for more in ([], ["--patience=1"]))
+    assert (patient["outcome"], hasty["outcome"]) == ("reached", "stuck")
+    assert hasty["time"] < 12 < patient["time"]
+    assert inspect.signature(run).parameters["patience"].default == PATIENCE
+
+
+@pytest.mark.parametrize(("x", "when", "touch"), [(0, 0, "standing"), (0.7, 1.2, "moving")])
+def test_a_touch_ends_the_run_and_says_whether_the_robot_moved(room, tmp_path, x, when, touch):
+    dart = f"{{radius: 0.3, path: [[{when}, {x}, 2], [{when + 0.04}, {x}, 0.1]]}}"
+    (tmp_path / "room.yaml").write_text(f"bounds: [-1, -1, 4, 1]\nmovers: [{dart}]")
+    goal = "--goal=3,0" if touch == "moving" else "--goal=0,0"
+    done = CliRunner().invoke(app, [*room, goal, "--json"])
+    figures = json.loads(done.stdout)
+    assert (done.exit_code, figures["outcome"], figures["mover_touch"]) == (1, "collided", touch)
+    assert "movers[0]" in figures["reason"]
+
+
 def test_a_refusal_exits_with_1_and_still_writes_a_trace(room):
     done = CliRunner().invoke(app, [*room, "--goal=1.5,0", "--json", "--trace=run.csv"])
     assert (done.exit_code, json.loads(done.stdout)["outcome"]) == (1, "refused")
@@ -86,6 +121,7 @@ def test_a_refusal_exits_with_1_and_still_writes_a_trace(room):
         ["--goal=1,0", "--tolerance=0,0"],
         ["--goal=1,0", "--time-limit=nan"],
         ["--goal=1,0", "--pose-noise=-1"],
+        ["--goal=1,0", "--patience=-1"],
         ["--goal=1,0", "--clearance=learned"],
         ["--goal=1,0", "--hardware=cheap"],
         ["--goal=1,0", "--allow-unknown"],

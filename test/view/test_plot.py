@@ -11,6 +11,8 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.grid import OCCUPIED, UNKNOWN, Grid
 from lsb_cbf_controller.geometry.pose import TICK, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.sim.movers import ScriptedMover
+from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.animation import MAX_FRAMES
 from lsb_cbf_controller.view.drawing import draw_world
 from lsb_cbf_controller.view.map_picture import map_picture
@@ -85,6 +87,32 @@ def test_a_gif_shows_the_robot_moving_in_a_bounded_number_of_frames(tmp_path):
         places = [np.nonzero(frame[..., 2] - frame[..., 0] > 100)[1].mean() / gif.width for frame in frames]
     assert MAX_FRAMES / 2 < len(places) <= MAX_FRAMES
     assert (places[0], places[-1]) == pytest.approx((0.5 / 4, 3.5 / 4), abs=0.03)
+
+
+def crossing(rows):
+    """Someone who crosses at x = 2.5 in a second, is nearest halfway, and is tracked from then on."""
+    person = ScriptedMover(Footprint.disc(0.15), [(0, 2.5, 0.2), (1, 2.5, 1.8)])
+    tracks = [np.array([[2.5, 0.2 + 1.6 * row * TICK, 0.3, 0, 0.2]])[: row >= 10] for row in range(rows)]
+    return Traffic([person], tracks, 0.1 + np.abs(np.arange(rows) - 10) / 10, 0.1, None)
+
+
+def test_a_plot_shows_movers_tracks_and_forecasts_at_the_nearest_moment():
+    scene = run_figure(WORLD, BOX, *straight(21), GOALS, "", crossing(21)).axes[0]
+    boxes = [path.get_extents().extents for shapes in scene.collections for path in shapes.get_paths()]
+    for box in [(2.35, 0.85, 2.65, 1.15), (2.3, 0.8, 2.7, 1.2), (2.5, 1, 3.4, 1)]:
+        assert any(np.allclose(box, drawn) for drawn in boxes)
+
+
+def test_a_gif_shows_a_mover_walking_and_its_track_once_there_is_one(tmp_path):
+    plot_run(tmp_path / "run.gif", WORLD, BOX, *straight(21), GOALS, "", crossing(21))
+    with Image.open(tmp_path / "run.gif") as gif:
+        first, *_, last = (np.asarray(frame.convert("RGB"), int) for frame in ImageSequence.Iterator(gif))
+
+    def rows_of(frame, name):
+        return np.nonzero(np.abs(frame - ImageColor.getrgb(COLOURS[name])).max(axis=2) < 30)[0]
+
+    assert np.median(rows_of(first, "mover")) - np.median(rows_of(last, "mover")) > len(first) / 2
+    assert len(rows_of(last, "track")) > len(rows_of(first, "track")) + 50
 
 
 def test_an_unknown_format_is_refused_with_the_known_ones(tmp_path):

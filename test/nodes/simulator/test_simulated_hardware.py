@@ -1,4 +1,4 @@
-"""The simulator node's `hardware` parameter, seen from its topics."""
+"""The simulator node's `hardware` parameter and its movers, seen from its topics."""
 
 import math
 
@@ -67,6 +67,18 @@ def test_industrial_hardware_has_a_noisy_lidar_at_its_nose_and_a_localiser_that_
     assert 2 <= len(set(corrections)) <= 1 + heard.odometry[-1].pose.pose.position.x / 0.25 + 1
     assert heard.odometry[-1].twist.twist.angular.z > 0, "the odometry veers"
     assert np.diff([seconds(scan.header.stamp) for scan in heard.scans]).min() > 0
+
+
+def test_a_mover_is_scanned_and_its_touch_of_a_standing_robot_is_logged(network):
+    (network.folder / "busy.yaml").write_text(
+        "bounds: [-2, -2, 6, 2]\nmovers:\n  - {radius: 0.5, path: [[0, 3, 0]]}\n"
+        "  - {radius: 0.1, repeat: true, path: [[0, 0, 1], [1, 0, 0.25], [2, 0, 1]]}"
+    )
+    simulator = start(network, world="busy.yaml")
+    assert Listener(network).scans[-1].ranges[360] == pytest.approx(2.5)
+    network.until(
+        lambda: "contact: movers[1] touched the robot at (0.00, 0.00), while the robot stood" in simulator.log
+    )
 
 
 def test_hardware_of_an_unknown_name_is_refused_with_the_names(network):

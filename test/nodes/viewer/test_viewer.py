@@ -107,6 +107,27 @@ def test_a_dragged_goal_is_reached_a_bad_one_explained_and_stop_stops(browser, n
     visitor.page.close()
 
 
+def test_it_shows_the_simulators_movers_where_they_are_with_the_robots_tracks(browser, network):
+    (network.folder / "hall.yaml").write_text(
+        "bounds: [-1, -2, 5, 2]\nmovers:\n"
+        "  - {radius: 0.25, repeat: true, path: [[0, 2, -1.5], [4, 2, 1.5], [8, 2, -1.5]]}\n"
+        "  - {radius: 0.2, path: [[0, 0, 1.5]]}\n"
+        "  - {polygon: [[0.6, 0.1], [-0.1, 0.1], [-0.1, -0.1], [0.6, -0.1]], path: [[-2, 4, -1], [-1, 4, 0]]}\n"
+    )
+    given = {"world": network.folder / "hall.yaml", "start": "0,0,0", "goal": "1,0,0", "autostart": False}
+    launch = network.launch("maze_sim", rviz=False, viewer=True, viewer_port=0, **given)
+    visitor = Visitor(browser, network, launch, 1000, 700)
+    visitor.await_state("idle")
+    network.until(lambda: visitor.colour_at(0, 1.5) == visitor.colour_at(4, 0.4) == COLOURS["mover"])
+    assert visitor.colour_at(4.4, 0) == COLOURS["floor"]
+    network.until(lambda: visitor.colour_at(2.1, 1) == COLOURS["mover"])
+    network.until(lambda: visitor.colour_at(2.1, 1) == COLOURS["floor"])
+    network.until(lambda: visitor.sees("track"))
+    assert visitor.errors == []
+    assert "Traceback" not in launch.log
+    visitor.page.close()
+
+
 def turned_map(crate):
     """The stand-in's room, on a grid whose rows run along the map's y axis."""
     grid = OccupancyGrid()
