@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.geometry.mover import Mover
     from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
     from lsb_cbf_controller.geometry.world import World
+    from lsb_cbf_controller.geometry.zones import Zone
     from lsb_cbf_controller.navigator import Navigator
     from lsb_cbf_controller.perception.clouds.cloud import Cloud
     from lsb_cbf_controller.perception.scan import Scan
@@ -39,6 +40,7 @@ __all__ = [
     "Tolerance",
     "Twist",
     "World",
+    "Zone",
     "load_robot",
     "load_world",
 ]
@@ -53,6 +55,7 @@ _HOMES = {
     "geometry.pose": ("Goal", "Pose", "Tolerance", "Twist"),
     "robot.facts": ("Robot",),
     "geometry.world": ("World",),
+    "geometry.zones": ("Zone",),
     "navigator": ("Navigator",),
     "perception.clouds.cloud": ("Cloud",),
     "perception.scan": ("Scan",),

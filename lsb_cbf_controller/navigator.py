@@ -19,6 +19,7 @@ from lsb_cbf_controller.geometry.mover import Mover
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.movers.given import as_table
 from lsb_cbf_controller.perception.scan import Scan
@@ -105,8 +106,12 @@ class Navigator:
     def set_world(self, world: World | None) -> None:
         """Use another map from now on."""
         self._surroundings.set_world(world)
-        if self._trip.mission is not None:
-            self._trip.mission.notice_new_map()
+        self._trip.notice_new_map()
+
+    def set_zones(self, zones: Sequence[Zone]) -> None:
+        """Heed these zones from now on, beside the world's own, in place of those given before."""
+        self._surroundings.set_zones(zones)
+        self._trip.notice_new_map()
 
     def forget_scans(self) -> None:
         """Drop all that scans and clouds have shown. Call it when the robot is carried, or its pose changes frame."""

@@ -14,9 +14,9 @@ class Obstacles(NamedTuple):
     """All that the robot knows to be in its way."""
 
     everything: Array
-    """The tree of the map and of what scans have confirmed."""
+    """The tree of the map, of what scans have confirmed, and of the keep-out zones."""
     scanned: Array
-    """The tree of the second alone."""
+    """The same without the map."""
     suspected: Array
     """The tree of everything, and of the hits that no later scan has confirmed yet. The guard heeds those too."""
     fingerprint: str

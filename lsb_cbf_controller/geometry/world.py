@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.grid import FREE, UNKNOWN, Grid
 from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE, simple_ring
+from lsb_cbf_controller.geometry.zones import Zone, checked_zones
 
 MAX_EDGES = 4_000_000
 
@@ -28,15 +30,18 @@ class World:
     """Rows (k, 3) of x, y and radius."""
     polygons: list[Array]
     grid: Grid | None = None
+    zones: tuple[Zone, ...]
 
     def __init__(
         self,
         bounds: Sequence[float] | None = None,
         polygons: Iterable[ArrayLike] = (),
         circles: Iterable[Sequence[float]] = (),
+        zones: Iterable[Zone] = (),
     ) -> None:
         """`bounds` is (xmin, ymin, xmax, ymax), whose edge is a wall; None is an endless plane."""
         self.extent = None if bounds is None else _checked_bounds(bounds)
+        self.zones = checked_zones(zones)
         self.polygons = [simple_ring(corners, MAX_EDGES) for corners in polygons]
         self.circles = np.array([_checked_circle(circle) for circle in circles]).reshape(-1, 3)
         self._outline(shapely.union_all([shapely.Polygon(corners) for corners in self.polygons]))
@@ -82,6 +87,12 @@ class World:
         world.grid, world.edges = grid, grid.walls()
         (xmin, ymin), (xmax, ymax) = grid.corners().min(axis=0).tolist(), grid.corners().max(axis=0).tolist()
         world.extent = None if grid.is_open else (xmin, ymin, xmax, ymax)
+        return world
+
+    def with_zones(self, zones: Iterable[Zone]) -> World:
+        """The same obstacles, with these zones in place of its own."""
+        world = copy.copy(self)
+        world.zones = checked_zones(zones)
         return world
 
     @cached_property

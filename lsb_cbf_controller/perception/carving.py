@@ -44,13 +44,13 @@ def carved(world: World, footprint: Footprint, pose: Pose) -> World:
         return world
     is_speck = shapely.within(touched, body.buffer(_SPECK * footprint.reach, join_style="mitre"))
     specks, surface = shapely.union_all(touched[is_speck]), shapely.union_all(touched[~is_speck])
-    shift = _shift_to_free(surface, body, pose.yaw, footprint.reach / 2)
+    shift = shift_to_free(surface, body, pose.yaw, footprint.reach / 2)
     removed = surface.intersection(around).difference(translate(surface, *shift))
     added = translate(surface.intersection(around), *shift).difference(surface)
     return _edited(world, shapely.union_all([removed, specks]), added, body)
 
 
-def _shift_to_free(solid: shapely.Geometry, body: shapely.Polygon, yaw: float, most: float) -> Pair:
+def shift_to_free(solid: shapely.Geometry, body: shapely.Polygon, yaw: float, most: float) -> Pair:
     """The shortest shift that takes a solid off the body, or none if it would be over `most`."""
     bearings = yaw + np.linspace(0, math.tau, 16, endpoint=False)
     directions, corners = np.column_stack([np.cos(bearings), np.sin(bearings)]), np.array(body.exterior.coords)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from lsb_cbf_controller.estimation.estimate import Estimate
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
 from lsb_cbf_controller.geometry.pose import XY, Array, Pose
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.geometry.zones import Zone, checked_zones
 from lsb_cbf_controller.perception.chart import Chart
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.clouds.memory import MAX_VOXELS
@@ -22,6 +23,7 @@ from lsb_cbf_controller.perception.memory import MAX_POINTS
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.seen import SeenSpace
 from lsb_cbf_controller.perception.sensors import MAX_SCANS
+from lsb_cbf_controller.perception.zoning import Fences, SlowZones
 from lsb_cbf_controller.robot.arcs import rollout
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.situation import Obstacles
@@ -51,12 +53,19 @@ class Surroundings:
         self.chart, self.seen = Chart(robot.footprint, allow_unknown=allow_unknown), SeenSpace(robot)
         self.chart.set_world(world)
         self._index = ObstacleIndex(robot.footprint, self.chart.world, 3 * (MAX_POINTS + MAX_VOXELS) * lidar)
+        self._zones_of_the_world: tuple[Zone, ...] = world.zones if world else ()
+        self.set_zones(())
         self.forget()
 
     @property
     def obstacles(self) -> Obstacles:
         """All that is known to be in the way."""
         return self._index.obstacles
+
+    @property
+    def sensed(self) -> Array:
+        """The tree of what scans and clouds have confirmed."""
+        return self._index.sensed
 
     @property
     def scans(self) -> int:
@@ -102,12 +111,24 @@ class Surroundings:
         if given is not None:
             intake.given.replace(now, given, fix.pose.compose(here.pose.inverse()))
         self.movers = intake.movers(now)
+        if self.fences.follow(fix.pose, self._robot.margin):
+            self._index.set_fences(self.fences.tree)
         return fix
 
     def set_world(self, world: World | None) -> None:
         """Use another map, or none."""
         self.chart.set_world(world)
         self._index.set_world(self.chart.world)
+        if (zones := world.zones if world else ()) != self._zones_of_the_world:
+            self._zones_of_the_world = zones
+            self.set_zones(self._other_zones)
+
+    def set_zones(self, zones: Iterable[Zone]) -> None:
+        """Heed these, beside the world's own."""
+        self._other_zones = checked_zones(zones)
+        footprint, every = self._robot.footprint, (*self._zones_of_the_world, *self._other_zones)
+        self.fences, self.slow_zones = Fences(footprint, every), SlowZones(footprint, every)
+        self._index.set_fences(self.fences.tree)
 
     def amend(self, world: World, amended: World) -> None:
         """Use a map that was made from `world`, unless that has been replaced since."""
@@ -135,7 +156,7 @@ class Surroundings:
     def scanned_without_people(self) -> Array | None:
         """The tree of what scans have confirmed, less whatever has moved or has legs; None if that is no less."""
         tree = self._intake.tree_without(np.vstack([self.movers, self.bystanders])[:, XY], _A_PERSON)
-        return tree if len(tree) < len(self.obstacles.scanned) else None
+        return tree if len(tree) < len(self.sensed) else None
 
     def clearance(self, pose: Pose) -> float:
         """Exact clearance among the suspected obstacles."""

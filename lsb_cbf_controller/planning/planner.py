@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from lsb_cbf_controller.clearance.body import VALUE, signed
 from lsb_cbf_controller.geometry.pose import REST, TICK, XY, XY_YAW, Array, Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.tree import COLUMNS
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.planning.ends import Floors, leaving_floors
 from lsb_cbf_controller.planning.itinerary import Itinerary
@@ -40,12 +41,14 @@ class Request:
     """The floor that the robot has been driving under, when this is a replan."""
     smooth: bool = True
     """Without smoothing, the route's arcs join exactly and can be followed with no feedback."""
+    fences: Array = field(default_factory=lambda: np.empty((0, COLUMNS)))
+    """The tree of the keep-out zones."""
 
 
 def plan(request: Request) -> Route:
     """The route through all the goals. Raises RefusalError when there is none."""
-    robot, mapped = request.robot, request.world.tree
-    space = space_of(robot, np.vstack([mapped, request.scanned]) if len(request.scanned) else mapped)
+    robot, mapped, added = request.robot, request.world.tree, np.vstack([request.scanned, request.fences])
+    space = space_of(robot, np.vstack([mapped, added]) if len(added) else mapped)
     lead_in, floors = _lead_in(space, request)
     knots = lead_in[-1:]
     if request.goals:

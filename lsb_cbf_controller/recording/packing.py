@@ -16,6 +16,7 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.mover import Mover
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.paper.settings import PaperSettings
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.recording.blueprint import Blueprint
@@ -47,7 +48,10 @@ def pack(value: Any, arrays: list[NDArray[Any]]) -> Any:
         arrays.append(value)
         return {"type": "array", "dtype": value.dtype.str, "shape": value.shape}
     if isinstance(value, World):
-        return _tagged(*_world_parts(value), arrays)
+        name, parts = _world_parts(value)
+        return _tagged(name, parts | {"zones": value.zones}, arrays)
+    if isinstance(value, Zone):
+        return _tagged("Zone", {"polygon": value.polygon, "max_speed": value.max_speed, "holes": value.holes}, arrays)
     if isinstance(value, Footprint):
         return _tagged("Footprint", {"vertices": value.vertices, "radius": value.radius}, arrays)
     if isinstance(value, Mapping):
@@ -119,13 +123,15 @@ def _world_parts(world: World) -> tuple[str, dict[str, Any]]:
     return "World", {"bounds": world.extent, "corners": corners, "counts": counts, "circles": world.circles}
 
 
-def _world(bounds: list[float] | None, corners: NDArray[Any], counts: NDArray[Any], circles: NDArray[Any]) -> World:
-    return World(bounds, np.split(corners, np.cumsum(counts))[:-1], circles)
+def _world(
+    bounds: list[float] | None, corners: NDArray[Any], counts: NDArray[Any], circles: NDArray[Any], zones: list[Zone]
+) -> World:
+    return World(bounds, np.split(corners, np.cumsum(counts))[:-1], circles, zones)
 
 
-def _grid(cells: NDArray[Any], resolution: float, origin: Pose, is_open: bool) -> World:
+def _grid(cells: NDArray[Any], resolution: float, origin: Pose, is_open: bool, zones: list[Zone]) -> World:
     world = World.from_grid(cells, resolution, origin)
-    return world.explorable if is_open else world
+    return (world.explorable if is_open else world).with_zones(zones)
 
 
 def _footprint(vertices: NDArray[Any], radius: float) -> Footprint:
@@ -135,6 +141,7 @@ def _footprint(vertices: NDArray[Any], radius: float) -> Footprint:
 _MAKERS: dict[str, Any] = {kind.__name__: kind for kind in RECORDS} | {
     "float": lambda text: float(text),
     "World": _world,
+    "Zone": Zone,
     "Grid": _grid,
     "Footprint": _footprint,
 }

@@ -26,6 +26,8 @@ class Standing(NamedTuple):
         elif method == "set_limits":
             given = {name: value for name, value in call.arguments.items() if value is not None}
             orders[method] = {**orders.get(method, {}), **given}
+        elif method == "set_zones":
+            orders[method] = call.arguments
         elif method == "set_goal":
             orders[method], goals_left = call.arguments, None
         elif method == "cancel" or (call.answer and not State(call.answer.state).active):

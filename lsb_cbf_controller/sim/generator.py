@@ -70,7 +70,7 @@ def random_crowd(seed: int, people: int) -> tuple[Case, tuple[ScriptedMover, ...
 
 def _person(rng: np.random.Generator) -> ScriptedMover:
     """Goes round three places at one pace, and pauses at each."""
-    low, high = np.reshape(_HALL, (2, 2)) + [[0.4], [-0.4]]
+    low, high = np.reshape(_HALL, (2, 2)) + np.array([[0.4], [-0.4]])
     while True:
         corners = rng.uniform(low, high, (3, 2))[[0, 1, 2, 0]]
         if not shapely.dwithin(shapely.LineString(corners), shapely.MultiPoint(_CROSSING), _KEPT_FREE):

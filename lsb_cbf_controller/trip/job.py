@@ -89,7 +89,7 @@ def _attempt(request: Request) -> Route | Refusal:
 
 
 def _with_true_cause(request: Request, refusal: Refusal) -> Refusal:
-    """Plans again without the scans, and then without the map's unknown space, to see which is to blame."""
+    """Plans again without the scans, the keep-out zones and the map's unknown space, to see which is to blame."""
     if refusal.cause is Cause.SEARCH_BUDGET:
         return refusal._replace(may_pass=False)
     bare = replace(request, scanned=request.scanned[:0], smooth=False)
@@ -98,6 +98,8 @@ def _with_true_cause(request: Request, refusal: Refusal) -> Refusal:
         if isinstance(by_the_map, Route):
             return refusal
         refusal = by_the_map
+    if len(bare.fences) and isinstance(_attempt(replace(bare, fences=bare.fences[:0])), Route):
+        return refusal._replace(reason=f"{refusal.reason}; a keep-out zone is in the way")
     if not request.world.has_unknown or refusal.cause in (Cause.GOAL_OUTSIDE, Cause.SEARCH_BUDGET):
         return refusal
     explored = _attempt(replace(bare, world=request.world.explorable))

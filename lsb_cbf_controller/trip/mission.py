@@ -37,6 +37,7 @@ _SECOND_LOOK_AT, _STALE_TICKS = 2, 30
 _HELD_UP = 1.5
 """Seconds without headway among movers, from which the robot is said to wait."""
 _BLIND = "the lidar is blind: it returns nothing from what it should see; it may be covered or broken"
+_TRESPASSING = "the robot is inside a keep-out zone; check its pose, or steer it out"
 
 
 class Mission:
@@ -89,6 +90,9 @@ class Mission:
         if self._known.is_blind:
             self.replan()
             self.verdict = Verdict(State.WAITING if motion.is_at_rest else State.BRAKING, reason=_BLIND)
+            return
+        if self._known.fences.is_trespassing:
+            self._end(Verdict(State.STUCK if self.pursuit else State.REFUSED, Cause.START_IN_CONTACT, _TRESPASSING))
             return
         if self.driven is not None:
             self._drive(self.driven, motion, has_scanned=has_scanned)

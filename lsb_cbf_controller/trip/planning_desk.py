@@ -131,9 +131,10 @@ class PlanningDesk:
             wanted = (*waypoints, goals.aim_from(Pose(*lead_in[-1, XY_YAW].tolist())))
         if known.fastest_reverse < robot.max_reverse_speed:
             robot = replace(robot, max_reverse_speed=known.fastest_reverse)
-        world, scanned = known.chart.world, known.obstacles.scanned
+        world, scanned = known.chart.world, known.sensed
+        request = Request(robot, world, scanned, lead_in, wanted, goals.tolerance, order.held_floor)
         return Job(
-            Request(robot, world, scanned, lead_in, wanted, goals.tolerance, order.held_floor, not order.creeps),
+            replace(request, smooth=not order.creeps, fences=known.fences.tree),
             last_goal=None if order.look else last,
             sightings=known.chart.sightings(motion.pose),
             without_people=known.scanned_without_people() if order.is_retry else None,

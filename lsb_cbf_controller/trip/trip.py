@@ -26,6 +26,7 @@ from lsb_cbf_controller.trip.mission import Mission
 from lsb_cbf_controller.trip.patience import checked_patience
 from lsb_cbf_controller.trip.planning_desk import Motion, PlanningDesk
 from lsb_cbf_controller.trip.pursuit import Pursuit
+from lsb_cbf_controller.trip.slowing import zone_speed
 from lsb_cbf_controller.trip.verdict import Verdict
 
 _SETTLING_TICKS = 20
@@ -97,6 +98,11 @@ class Trip:
         if self.mission is not None:
             self._end(Verdict(State.CANCELED, reason="the goal was canceled"))
 
+    def notice_new_map(self) -> None:
+        """The next tick checks the route against it."""
+        if self.mission is not None:
+            self.mission.notice_new_map()
+
     def set_limits(self, speed_limit: float | None, margin: float | None) -> None:
         """As `Navigator.set_limits`."""
         robot = self.robot if margin is None else replace(self.robot, margin=margin)
@@ -129,7 +135,9 @@ class Trip:
         pursuit, way = mission.driven, mission.giving_way
         if pursuit is None and not (len(known.movers) or way.is_off_route):
             return None
-        last, limits, clearance = base.last, self._limits(base.wheels.turn_share), known.clearance(pose)
+        last, clearance = base.last, known.clearance(pose)
+        allowed = zone_speed(known.slow_zones, self.robot.limits, pose, last, pursuit and pursuit.follower)
+        limits = self._limits(base.wheels.turn_share, min(self._speed_limit, allowed))
         if pursuit is None:
             poses, twists = _standing_by(pose, stop)
         else:
@@ -188,13 +196,13 @@ class Trip:
         rate, accel = max(share * robot.max_turn_rate, 0.01), max(share * robot.max_turn_accel, 0.01)
         return replace(robot, max_turn_rate=rate, max_turn_accel=accel)
 
-    def _limits(self, turn_share: float) -> Limits:
+    def _limits(self, turn_share: float, speed_limit: float) -> Limits:
         limits, share = self.robot.limits, min(turn_share, 1.0)
-        if share == 1 and self._speed_limit == math.inf:
+        if share == 1 and speed_limit == math.inf:
             return limits
         return limits._replace(
-            speed=min(limits.speed, self._speed_limit),
-            reverse_speed=min(limits.reverse_speed, self._speed_limit),
+            speed=min(limits.speed, speed_limit),
+            reverse_speed=min(limits.reverse_speed, speed_limit),
             turn_rate=share * limits.turn_rate,
             turn_accel=share * limits.turn_accel,
         )

@@ -11,10 +11,12 @@ from scenes import (
     wall_with_door,
 )
 
-from lsb_cbf_controller import Pose, World
+from lsb_cbf_controller import Footprint, Pose, World
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.clearance.source import Clearances, LocalFeed
+from lsb_cbf_controller.control.balls import BallSource
 from lsb_cbf_controller.navigator import fed_navigator
+from lsb_cbf_controller.situation import Obstacles
 
 DOOR = World(ROOM, wall_with_door(0.6))
 
