@@ -37,6 +37,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= _QUOTE_LENGTH else text[:_QUOTE_LENGTH] + "...")
 
 
+def printable(text: str) -> str:
+    """A user's name for something, with what could break a line or steer a terminal written as an escape."""
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
 def suggestion(word: str, choices: Sequence[str]) -> str:
     """What to write in place of a word that is none of `choices`."""
     nearest = _nearest(word, choices)

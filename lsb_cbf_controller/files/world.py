@@ -1,4 +1,4 @@
-"""World files: polygons and circles with scripted movers, or a Nav2 map."""
+"""World files: polygons and circles with zones and scripted movers, or a Nav2 map."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.fields import Field, read_document
 from lsb_cbf_controller.files.movers import read_movers
 from lsb_cbf_controller.files.nav2_map import MAP_KEYS, read_map
+from lsb_cbf_controller.files.zones import read_zones
 from lsb_cbf_controller.geometry.rings import simple_ring
 from lsb_cbf_controller.geometry.world import MAX_EDGES, World
 from lsb_cbf_controller.sim.movers import ScriptedMover
 
-WORLD_KEYS = ("bounds", "obstacles", "movers")
+WORLD_KEYS = ("bounds", "obstacles", "movers", "zones")
 SHAPE_KEYS = ("polygon", "circle")
 
 _BOUNDS = ("xmin", "ymin", "xmax", "ymax")
@@ -36,6 +37,8 @@ def load_scene(path: str | os.PathLike[str]) -> Scene:
     """The same, with the file's movers."""
     document = read_document(path)
     if document.has_any(*MAP_KEYS) and not document.has_any("bounds", "obstacles"):
+        if document.has_any("zones"):
+            raise document.error("a Nav2 map cannot have zones; paint them in a keep-out mask or a speed mask")
         return Scene(read_map(document))
     fields = document.versioned_mapping(WORLD_KEYS)
     if not fields:
@@ -48,8 +51,9 @@ def _world(document: Field, fields: dict[str, Field]) -> World:
     shapes = _shapes(fields.get("obstacles"))
     polygons = [field.corners() for field in shapes["polygon"]]
     circles = [field.numbers(*_CIRCLE) for field in shapes["circle"]]
+    zones = read_zones(fields.get("zones"))
     try:
-        return World(bounds, polygons, circles)
+        return World(bounds, polygons, circles, zones)
     except InputError as error:
         _blame_one_part(fields.get("bounds"), shapes)
         raise document.error(str(error)) from None

@@ -60,3 +60,25 @@ def test_the_anchors_that_a_yaml_writer_makes_for_shared_lists_work(saved):
 def test_a_fault_gets_one_line_with_the_field_and_the_fix(saved, refusal, text, words):
     message = refusal(load_world, saved(text))
     assert [word for word in words if word not in message] == []
+
+
+def test_a_zone_keeps_the_robot_out_unless_it_has_a_speed(saved):
+    text = "zones:\n  - polygon: [[0, 0], [1, 0], [1, 1]]\n  - {polygon: [[2, 0], [4, 0], [4, 1]], max_speed: 0.2}\n"
+    world = load_world(saved(text))
+    assert [(zone.area.area, zone.max_speed) for zone in world.zones] == [(0.5, 0), (1, 0.2)]
+    assert len(world.edges) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("zones:\n  - max_speed: 0.2", "line 2: zones[0]: polygon is missing"),
+        ("zones:\n  - polygon: [[0, 0], [1, 0]]", "line 2: zones[0].polygon: the outline has 2"),
+        ("zones:\n  - {polygon: [[0, 0], [1, 0], [1, 1]], max_speed: -1}", "max_speed: -1 is out of range"),
+        ("zones:\n  - {polygon: [[0, 0], [1, 0], [1, 1]], max_speed: 0,2}", "decimal comma"),
+        ("zones:\n  - {polygon: [[0, 0], [1, 0], [1, 1]], speed: 0.2}", "did you mean max_speed?"),
+        ("image: map.pgm\nzones: []", "paint them in a keep-out mask"),
+    ],
+)
+def test_a_bad_zone_is_refused_with_its_place(saved, refusal, text, words):
+    assert words in refusal(load_world, saved(text))
