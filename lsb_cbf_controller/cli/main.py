@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from lsb_cbf_controller.cli.doctor import doctor
 from lsb_cbf_controller.cli.evaluate import evaluate
 from lsb_cbf_controller.cli.goto import GOTO_SETTINGS, goto
 from lsb_cbf_controller.cli.launch import launch
@@ -28,6 +29,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 app.command()(run)
+app.command()(doctor)
 app.command()(launch)
 app.command(context_settings=GOTO_SETTINGS)(goto)
 app.command(cls=ReplayCommand)(replay)

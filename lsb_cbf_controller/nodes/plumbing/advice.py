@@ -18,6 +18,10 @@ from lsb_cbf_controller.nodes.plumbing.frames import Placement
 from lsb_cbf_controller.nodes.plumbing.messages import measured_at, stamp_of
 
 _NOTABLE_TILT = math.radians(2)
+_MOST_TURNS = 1.5
+_RING, _RING_BEAMS, _RING_BEYOND = math.radians(15), 8, 1.0
+"""No real thing returns one and the same range, the scan's longest, over this angle and these beams, from beyond these
+metres. Nearer, it may be the robot's own body."""
 _CELLS_IN_A_TICK = 16_000_000
 """Of a map that rclpy can copy between two commands. It holds the interpreter's lock meanwhile, on any thread."""
 
@@ -32,7 +36,9 @@ def stamp_advice(name: str, header: Header, arrived: float) -> str:
 
 
 def sweep_advice(name: str, message: LaserScan) -> str:
-    """Whether a scan's `time_increment` is believed."""
+    """Whether a scan's angles can be true, and its `time_increment` is believed."""
+    if (len(message.ranges) - 1) * abs(message.angle_increment) > _MOST_TURNS * math.tau:
+        return f"{name} has an angle_increment that sweeps far over a full turn; have its driver give it in radians"
     if laser.time_increment_of(message) == message.time_increment:
         return ""
     return (
@@ -42,11 +48,19 @@ def sweep_advice(name: str, message: LaserScan) -> str:
 
 
 def return_advice(name: str, message: LaserScan) -> str:
-    """Whether a scan hits anything, however its driver writes "no return"."""
+    """Whether a scan hits anything, and its driver writes "no return" in a way that cannot pass for a hit."""
     ranges = np.asarray(message.ranges)
-    if ((ranges > 0) & (ranges >= message.range_min) & (ranges < message.range_max)).any():
-        return ""
-    return f"{name} has no return at all; unless nothing is in its range, the lidar is covered or broken"
+    hits = ranges[(ranges > 0) & (ranges >= message.range_min) & (ranges < message.range_max)]
+    if not len(hits):
+        return f"{name} has no return at all; unless nothing is in its range, the lidar is covered or broken"
+    farthest = hits.max()
+    is_ring = np.count_nonzero(hits == farthest) >= max(_RING_BEAMS, _RING / (abs(message.angle_increment) or 1))
+    if is_ring and farthest > _RING_BEYOND:
+        return (
+            f'{name} seems to write "no return" as {farthest:.4g} m, which is below its range_max and so passes for '
+            "a wall; have its driver write +inf, or lower its range_max to that"
+        )
+    return ""
 
 
 def map_advice(name: str, info: MapMetaData) -> str:
