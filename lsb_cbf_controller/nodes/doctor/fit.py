@@ -66,7 +66,7 @@ def lay_on_map(name: str, scan: Scan, footprint: Footprint | None, world: World,
 
 
 def _fit(beams: Array, walls: Array, start: Pose) -> Fit:
-    found, agreement = match(beams, walls, tuple(map(float, start)), tuple(map(float, start)))
+    found, agreement = match(beams, walls, (*start,), (*start,))
     return Fit(Pose(*found), agreement)
 
 
@@ -102,7 +102,7 @@ def _misplaced(name: str, best: Fit, told: Pose, mount: Pose) -> str:
 
 def _share_through_walls(beams: Array, walls: Array, pose: Pose) -> float:
     hits = beams[beams[:, KIND] == HIT]
-    carry(hits, tuple(map(float, pose)))
+    carry(hits, (*pose,))
     rays = hits[:, [FROM_X, FROM_Y, COS, SIN, RANGE]].tolist()
     through = [ray(walls, x, y, math.atan2(sin, cos), far) < far - _THROUGH for x, y, cos, sin, far in rays]
     return sum(through) / max(len(through), 1)

@@ -30,9 +30,8 @@ _POINT = Footprint.disc(0.005)
 
 def beams_of(scan: Scan, footprint: Footprint = _POINT) -> Array:
     """In the base's frame, as the controller reads them: a hit on the robot itself says nothing."""
-    beams = read_ranges(np.ascontiguousarray(scan.ranges), float(scan.range_min), float(scan.range_max), True)
-    mount = tuple(map(float, scan.mount))
-    aim(beams, footprint.packed, mount, float(scan.angle_min), float(scan.angle_increment), float(scan.range_min))
+    beams = read_ranges(np.ascontiguousarray(scan.ranges), scan.range_min, scan.range_max, True)
+    aim(beams, footprint.packed, (*scan.mount,), scan.angle_min, scan.angle_increment, scan.range_min)
     return beams
 
 

@@ -87,7 +87,8 @@ def localisation(base: Base, map_frame: str) -> Findings:
     if placement.mirrored:
         yield fix(f"the frame '{base.odometry_frame}' is upside down in '{map_frame}'; mend the localisation")
         return
-    yield ok("the robot is at {:.2f},{:.2f},{:.2f} in '{}'".format(*placement.pose, map_frame))
+    x, y, yaw = placement.pose
+    yield ok(f"the robot is at {x:.2f},{y:.2f},{yaw:.2f} in '{map_frame}'")
     for frame in (base.odometry_frame, base.frame):
         if base.tree.moves(map_frame, frame):
             yield from base.tree.judge(map_frame, frame, "transform_timeout")
