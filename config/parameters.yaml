@@ -7,6 +7,7 @@
     pose_from_tf: true        # false: the pose on the odom topic, even where tf has one
     scan: true
     scan_topics: scan         # several: [front/scan, rear/scan]
+    cloud_topics: ""          # PointCloud2, such as [camera/depth/points]
     allow_unknown: false      # true: go by lidar through what the map has not seen
     enable_stamped_cmd_vel: false
     xy_goal_tolerance: 0.05   # m
@@ -14,4 +15,5 @@
     patience: 25.0            # s for which someone in the only way is waited for
     odom_timeout: 0.3         # s
     scan_timeout: 0.5         # s
+    cloud_timeout: 1.0        # s
     transform_timeout: 1.0    # s

@@ -18,7 +18,7 @@ from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.beams import BEAM_COLUMNS
 from lsb_cbf_controller.perception.clearing import free_crossed
-from lsb_cbf_controller.perception.clouds.cloud import Cloud
+from lsb_cbf_controller.perception.clouds.thinning import thinned
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.passing.tactics import STAGES, tick_by_tick
@@ -45,7 +45,7 @@ def warm_up() -> None:
 
     known = Surroundings(robot, world, lidar=True)
     scan = Scan(np.full(3, 0.9), math.pi, 0.1, 5.0, time_increment=0.01)
-    cloud = Cloud(np.array([[-0.9, 0.5, 0.5]]), (0.0, 0.0, 0.5), age=TICK)
+    cloud = replace(thinned(np.array([[-0.9, 0.5, 0.5]]), np.eye(4)), sensor=(0.0, 0.0, 0.5), age=TICK)
     base = Estimator(robot)
     for now in (0.0, TICK):
         here = base.update(now, start, None, None, has_goal=False)

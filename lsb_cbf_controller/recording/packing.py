@@ -18,13 +18,14 @@ from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.paper.settings import PaperSettings
+from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.recording.blueprint import Blueprint
 from lsb_cbf_controller.recording.entries import Answer, Beginning, Call
 from lsb_cbf_controller.robot.facts import Robot
 
 RECORDS: tuple[Any, ...] = (
-    *(Pose, Twist, Goal, Tolerance, Mover, Scan, Robot, Clearances, PaperSettings),
+    *(Pose, Twist, Goal, Tolerance, Mover, Scan, Cloud, Robot, Clearances, PaperSettings),
     *(Blueprint, Answer, Call, Beginning),
 )
 """Types that are stored as their fields. Files hold these names, and the fields' names."""

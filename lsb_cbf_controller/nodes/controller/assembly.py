@@ -25,7 +25,7 @@ def assembled(
 ) -> Iterator[Navigator]:
     """With the parameter `record`, it is recorded until the block ends."""
     log, blueprint = node.get_logger(), _blueprint(settings, robot, world)
-    if world is None and not settings["scan"]:
+    if world is None and not _has_sensors(settings):
         log.warning("with scan:=false, the robot knows of no obstacle until a map is published")
     log.info("starting; the first time on a machine, this compiles for about a minute")
     planner = ThreadPoolExecutor(1, "planner")
@@ -45,10 +45,17 @@ def assembled(
 def _blueprint(settings: Mapping[str, Any], robot: Robot, world: World | None) -> Blueprint:
     if settings["controller"] not in CONTROLLERS:
         raise InputError(f"parameter controller: {settings['controller']!r}; give {' or '.join(CONTROLLERS)}")
-    if settings["allow_unknown"] and not settings["scan"]:
-        raise InputError("parameter allow_unknown: it needs a lidar; leave it out, or set scan to true")
-    options = {"lidar": settings["scan"], "allow_unknown": settings["allow_unknown"], "patience": settings["patience"]}
+    lidar = _has_sensors(settings)
+    if settings["allow_unknown"] and not lidar:
+        raise InputError(
+            "parameter allow_unknown: it needs a lidar; leave it out, set scan to true, or give cloud_topics"
+        )
+    options = {"lidar": lidar, "allow_unknown": settings["allow_unknown"], "patience": settings["patience"]}
     return Blueprint(robot, world, options, PaperSettings() if settings["controller"] == "paper" else None)
+
+
+def _has_sensors(settings: Mapping[str, Any]) -> bool:
+    return bool(settings["scan"] or settings["cloud_topics"])
 
 
 def _model(settings: Mapping[str, Any], robot: Robot, world: World | None) -> ClearanceSource | None:

@@ -10,24 +10,26 @@ from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.mover import GIRTH, VX
 from lsb_cbf_controller.geometry.pose import XY, Array, Pose
 from lsb_cbf_controller.nodes.plumbing import markers, qos
 from lsb_cbf_controller.nodes.plumbing.messages import pose_message
+from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.scan import Scan
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Step
 from lsb_cbf_controller.view.palette import FORECAST_SECONDS
 
 _MAX_PLAN_POSES, MAX_TRACKS = 200, 40
 """Building a message of more would take a good part of a tick."""
+_MAX_CLOUD_POINTS, _ABOVE_THE_FLOOR = 1000, 0.1
 
 
 class Display:
     """Markers and points are only built while somebody subscribes to them."""
 
-    def __init__(self, node: Node, footprint: Footprint) -> None:
-        self._footprint = footprint
+    def __init__(self, node: Node, robot: Robot) -> None:
+        self._footprint, self._height = robot.footprint, robot.height
         self._plan = node.create_publisher(Path, "plan", qos.LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", qos.RELIABLE)
         self._points = node.create_publisher(PointCloud2, "~/scan_points", qos.RELIABLE)
@@ -64,9 +66,16 @@ class Display:
             shapes.append(markers.line(header, "forecast", ends, index=index))
         self._tracks.publish(MarkerArray(markers=shapes))
 
-    def show_scans(self, header: Header, scans: list[Scan], pose: Pose) -> None:
+    def show_scans(self, header: Header, scans: list[Scan | Cloud], pose: Pose) -> None:
         if scans and self._points.get_subscription_count():
-            self._points.publish(markers.cloud(header, pose.transform(np.vstack([_hits(scan) for scan in scans]))))
+            hits = [_in_the_way(one, self._height) if isinstance(one, Cloud) else _hits(one) for one in scans]
+            self._points.publish(markers.cloud(header, pose.transform(np.vstack(hits))))
+
+
+def _in_the_way(cloud: Cloud, height: float) -> Array:
+    """Points (n, 2) in the base's frame, from well above the floor up to the robot's height."""
+    points = cloud.points[(cloud.points[:, 2] > _ABOVE_THE_FLOOR) & (cloud.points[:, 2] < height)]
+    return cloud.taken_at.transform(points[:: len(points) // _MAX_CLOUD_POINTS + 1, XY])
 
 
 def _hits(scan: Scan) -> Array:

@@ -41,8 +41,9 @@ _SETTINGS = (
     Parameter("map_free_up_to", FREE_UP_TO, "The highest value on the `map` topic that is free.", 25, 99),
     Parameter("base_frame", "", "The frame of the footprint. Empty: the odometry's child frame."),
     Parameter("pose_from_tf", True, "Take the base's pose from tf where tf has it. False: always from `odom`."),
-    Parameter("scan", True, "Use a lidar, and stand still without one."),
+    Parameter("scan", True, "Use a planar lidar, and stand still without one."),
     Parameter("scan_topics", "scan", "The lidars' topics: a list, or names with commas between.", takes_list=True),
+    Parameter("cloud_topics", "", "PointCloud2 topics of depth cameras and 3D lidars, likewise.", takes_list=True),
     Parameter("allow_unknown", False, "Go by lidar through what the map has not seen."),
     Parameter("enable_stamped_cmd_vel", False, "Send TwistStamped on `cmd_vel` in place of Twist."),
     Parameter("controller", CONTROLLERS[0], "`paper` runs the paper's one-step controller."),
@@ -53,6 +54,7 @@ _SETTINGS = (
     Parameter("record", "", "An .mcap file for all that the navigator is given and answers."),
     Parameter("odom_timeout", 0.3, "Seconds without odometry before the robot brakes.", TICK, 10.0),
     Parameter("scan_timeout", 0.5, "Seconds without a scan before the robot brakes.", TICK, 10.0),
+    Parameter("cloud_timeout", 1.0, "Seconds without a cloud before the robot brakes.", TICK, 10.0),
     Parameter("transform_timeout", 1.0, "Seconds for which a transform on `tf` counts.", TICK, 3600.0),
 )
 _SPEED_LIMIT = Parameter("speed_limit", 0.0, "m/s. Unset: the robot file's `max_speed`.", 0.001, 50.0, live=True)
@@ -83,7 +85,7 @@ class ControllerNode(process.ProcessNode):
         navigator = self._lifetime.enter_context(assembled(self, settings, robot, maps.world, self._feed))
         self._pilot = Pilot(navigator, maps.world, tolerance)
         self._commands = CommandOutput(self, settings["enable_stamped_cmd_vel"])
-        self._reports, self._display = Reports(self), Display(self, robot.footprint)
+        self._reports, self._display = Reports(self), Display(self, robot)
         self._goals = GoalServers(self, self._pilot)
         self._ticks, self._elapsed = 0, 0.0
         self._held_fault, self._held_until = "", -math.inf
@@ -124,7 +126,7 @@ class ControllerNode(process.ProcessNode):
         self._commands.send(step, tick.now, self._inputs.odometry.base_frame)
         self._inputs.odometry.reckoning.commanded(tick.now, step.command)
         self._report(tick, step, seen, fault)
-        self._maps.receive()
+        self._inputs.receive_large()
 
     def _observe(self, tick: Tick) -> Observation:
         self._inputs.receive(tick.begun)

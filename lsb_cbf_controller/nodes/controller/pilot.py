@@ -14,6 +14,7 @@ from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal, Placement
+from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.status import Cause, State, Step
 
@@ -34,7 +35,7 @@ class Observation(NamedTuple):
     odometry: Pose
     """The pose in the odometry's frame."""
     twist: Twist
-    scans: list[Scan]
+    scans: list[Scan | Cloud]
     movers: list[Mover] | None
     """A new report of the user's tracker, if there is one."""
     locate: Callable[[str], Placement]

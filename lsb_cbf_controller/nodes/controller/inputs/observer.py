@@ -8,6 +8,7 @@ from typing import Any
 from rclpy.node import Node
 
 from lsb_cbf_controller.geometry.pose import Array, Pose
+from lsb_cbf_controller.nodes.controller.inputs.clouds import CloudInput
 from lsb_cbf_controller.nodes.controller.inputs.movers import MoverInput
 from lsb_cbf_controller.nodes.controller.inputs.odometry import OdometryInput
 from lsb_cbf_controller.nodes.controller.inputs.scans import ScanInput
@@ -16,6 +17,9 @@ from lsb_cbf_controller.nodes.controller.pilot import Observation
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.frames import Placement, matrix_of
 from lsb_cbf_controller.nodes.plumbing.maps import MapSource
+from lsb_cbf_controller.perception.clouds.cloud import Cloud
+from lsb_cbf_controller.perception.scan import Scan
+from lsb_cbf_controller.perception.sensors import MAX_SCANS
 
 
 class Inputs:
@@ -25,8 +29,9 @@ class Inputs:
         self._maps = maps
         self._transforms = transforms = Transforms(node, settings["transform_timeout"])
         self.odometry = OdometryInput(node, transforms, settings, latency)
-        topics, timeout = settings["scan_topics"].replace(",", " ").split(), settings["scan_timeout"]
-        self.scans = ScanInput(node, topics, transforms, self.odometry, timeout) if settings["scan"] else None
+        self.scans = ScanInput(node, settings, transforms, self.odometry) if settings["scan"] else None
+        self.clouds = CloudInput(node, settings, transforms, self.odometry) if settings["cloud_topics"] else None
+        self._sensors = [kind for kind in (self.scans, self.clouds) if kind]
         self._movers = MoverInput(node)
         self.frame = maps.frame
         self.pose: Pose | None = None
@@ -39,6 +44,12 @@ class Inputs:
         self._movers.receive(now)
         self._transforms.receive(now)
         self.odometry.receive(now)
+
+    def receive_large(self) -> None:
+        """Read the topics whose messages take milliseconds to copy. Call this just after a command has gone out."""
+        if self.clouds:
+            self.clouds.receive()
+        self._maps.receive()
 
     def observe(self, now: float, stalled: float) -> Observation:
         """Raises a Fault for the first input that is missing, stale or nonsense.
@@ -54,8 +65,8 @@ class Inputs:
         if odometry.mirrored:
             raise Fault(f"the frame '{self.odometry.frame}' is upside down in '{self.frame}'")
         self.pose = pose = odometry.pose.compose(base)
-        if self.scans:
-            self.scans.require(heard_by)
+        for kind in self._sensors:
+            kind.require(heard_by)
         return Observation(
             self.frame,
             self.odometry.continuous_since,
@@ -63,7 +74,7 @@ class Inputs:
             pose,
             base,
             self.odometry.reckoning.twist(now),
-            self.scans.take(now, base) if self.scans else [],
+            self._sensed(now, base),
             self._movers.take(now, lambda frame, stamp: self._matrix_at(frame, stamp, odometry.pose, heard_by)),
             lambda frame: self._locate(frame, pose, now),
             lambda frame: self._transforms.measured(frame, self.frame) is not None,
@@ -74,16 +85,21 @@ class Inputs:
         self._transforms.expire()
         self.odometry.expire()
         self._movers.expire()
-        if self.scans:
-            self.scans.expire()
+        for kind in self._sensors:
+            kind.expire()
 
     def advice(self, now: float) -> Iterator[str]:
         """What each check of the inputs has to say, which is nothing when all is well."""
         yield from self.odometry.advice()
-        yield from self.scans.advice(now) if self.scans else ()
+        for kind in self._sensors:
+            yield from kind.advice(now)
         yield from self._movers.advice()
         yield from self._transforms.advice()
         yield from self._maps.advice()
+
+    def _sensed(self, now: float, base: Pose) -> list[Scan | Cloud]:
+        scans = self.scans.take(now, base, MAX_SCANS - bool(self.clouds)) if self.scans else []
+        return [*scans, *(self.clouds.take(now, base) if self.clouds else ())]
 
     def _odometry_frame(self, now: float) -> Placement:
         """Where it is in `frame`. Some localisers leave it out of tf, and place the base itself."""
