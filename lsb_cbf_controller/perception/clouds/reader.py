@@ -56,7 +56,7 @@ class CloudReader(LidarReader):
     def read_cloud(self, cloud: Cloud, robot: Robot, trail: Trail) -> tuple[View, Sweep]:
         """Both in the frame of the base as it is now."""
         x, y, z = map(float, cloud.sensor)
-        pixels, returns = take_picture(np.require(cloud.points, float, "CAWE"), (x, y, z))
+        pixels, returns = take_picture(np.require(cloud.points, float, ["C", "A", "W", "E"]), (x, y, z))
         floor = self._floor = find_floor(pixels, returns, z, self._floor or (0.0, 0.0, z))
         farthest = _heeded_range(robot)
         sort_returns(pixels, returns, floor, (x, y, z), robot.footprint.packed, robot.height + _HEADROOM, farthest)
