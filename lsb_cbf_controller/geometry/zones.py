@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from lsb_cbf_controller.errors import InputError
+from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.geometry.rings import simple_ring
 
 MAX_ZONES, MAX_CORNERS = 10_000, 200_000
@@ -18,6 +19,11 @@ MAX_ZONES, MAX_CORNERS = 10_000, 200_000
 
 class Zone:
     """A polygon in the map's frame, and the speed that is allowed while any part of the body is in it."""
+
+    polygon: Array
+    max_speed: float
+    holes: tuple[Array, ...]
+    area: shapely.Polygon
 
     def __init__(self, polygon: ArrayLike, max_speed: float = 0.0, holes: Iterable[ArrayLike] = ()) -> None:
         """`max_speed` is in m/s, and 0 keeps the robot out. `holes` are polygons inside it that are not part of it."""

@@ -64,8 +64,8 @@ class Guard:
                 if not (trouble := self._objection(situation, motion)):
                     return self._commit(motion), why
             why = why or trouble
-        if why == _SOMEONE and (motion := self._evasion(situation, path)) is not None:
-            return self._commit(motion), why
+        if why == _SOMEONE and (evasion := self._evasion(situation, path)) is not None:
+            return self._commit(evasion), why
         return self.brake_among(tree, pose, clearance), why
 
     def brake(self) -> Twist:
