@@ -25,6 +25,8 @@ _GATE, _WIDEST_GATE = 0.2, 1.0
 _ONE_THING = 0.35
 """Metres between the centres of two tracks that follow the same thing."""
 _FREE_SHARE = 0.2
+_LONE_PROOF, _DISPROOF = 0.5, 0.25
+"""What a proof is worth when it rests on one hit, which may be a stray; and what a sweep without one takes back."""
 _WITNESS_SECONDS = 0.8
 _GROWTH, _SHRINKAGE = 0.5, 0.15
 """The share of a change in size that a sweep brings. What seems smaller is often only half hidden."""
@@ -57,15 +59,17 @@ def _reshape(row: Array, shape: Shape) -> float:
 
 
 @kernel
-def _seek_proof(row: Array, beams: Array, step: float, swing: float, free_share: float, k: int) -> None:
-    """It moves if it is where space was free, or if space is free where it was. Beam `k` is one of its hits."""
-    time, is_proven = row[track.SEEN_AT], free_share >= _FREE_SHARE
+def _seek_proof(row: Array, beams: Array, step: float, swing: float, count: int, free: int, k: int) -> None:
+    """It moves if it is where space was free, or if space is free where it was. Beam `k` is one of its `count` hits."""
+    time, is_proven = row[track.SEEN_AT], free >= _FREE_SHARE * count
     has_witness = time - row[track.WITNESS_AT] <= _WITNESS_SECONDS
     if has_witness and not is_proven:
         middle = beam.middle_bearing(beams)
         is_proven = look_up(beams, step, middle, row[track.WITNESS_X], row[track.WITNESS_Y], swing) == FREE
     if is_proven:
-        row[track.PROOFS], row[track.PROVEN_AT] = row[track.PROOFS] + 1, time
+        row[track.PROOFS], row[track.PROVEN_AT] = row[track.PROOFS] + (1.0 if count > 1 else _LONE_PROOF), time
+    elif row[track.STATE] != track.MOVING:
+        row[track.PROOFS] = max(row[track.PROOFS] - _DISPROOF, 0.0)
     if not has_witness:
         (row[track.WITNESS_X], row[track.WITNESS_Y]), row[track.WITNESS_AT] = beam.end_of(beams, k), time
 
@@ -154,7 +158,7 @@ def follow(
         row[track.SEEN_AT] = time
         for _ in range(count // 2):
             middle = following[middle]
-        _seek_proof(row, beams, step, swing, free / count, middle)
+        _seek_proof(row, beams, step, swing, count, free, middle)
         track.judge(row, time)
         while first >= 0 and row[track.STATE] == track.MOVING:
             beams[first, beam.KIND], first = beam.MOVING, following[first]

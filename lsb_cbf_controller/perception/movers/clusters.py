@@ -42,13 +42,14 @@ def _owner(tracks: Array, rows: Indices, x: float, y: float, within: float) -> i
 
 
 @kernel
-def _is_a_speck(beams: Array, step: float, k: int) -> bool:
-    """Whether a hit is alone, where the beams are so dense that a shin would have caught two."""
-    distance = beams[k, RANGE]
+def _is_a_stray(beams: Array, step: float, k: int) -> bool:
+    """Whether a hit is alone, and may be a veil behind an edge, or dust where a shin would have caught two beams."""
+    distance, is_behind = beams[k, RANGE], False
     for other in ((k - 1) % len(beams), (k + 1) % len(beams)):
         if beams[other, KIND] >= HIT and abs(beams[other, RANGE] - distance) < _SHIN:
             return False
-    return bool(2 * distance * abs(step) < _SHIN)
+        is_behind = is_behind or (beams[other, KIND] >= HIT and beams[other, RANGE] < distance)
+    return bool(is_behind or 2 * distance * abs(step) < _SHIN)
 
 
 @kernel
@@ -57,7 +58,7 @@ def _claimed(beams: Array, step: float, verdicts: Verdicts, tracks: Array) -> tu
     hits, owners, count = np.empty(len(beams), np.int64), np.empty(len(beams), np.int64), 0
     rows = np.flatnonzero(tracks[:, STATE] >= STANDING)
     for k in range(len(beams)):
-        if beams[k, KIND] == HIT and not _is_a_speck(beams, step, k):
+        if beams[k, KIND] == HIT and not _is_a_stray(beams, step, k):
             x, y = end_of(beams, k)
             owners[k] = _owner(tracks, rows, x, y, 0.0 if verdicts[k] == SAME else _CLAIM)
             if verdicts[k] != SAME or owners[k] != NOBODY:
