@@ -15,7 +15,7 @@ MAX_GOALS = 1000
 _WAYPOINT = Tolerance(WAYPOINT_RADIUS, WAYPOINT_HEADING)
 _IN_HAND = 0.9
 """The share of a tolerance that is used. The rest is for noise."""
-_CLOSE_BY = 4.0
+_HEDGE, _CLOSE_BY = 0.45, 4.0
 """Tolerances."""
 
 
@@ -45,15 +45,17 @@ class Goals:
         return Goal(x + dx, y + dy, None if yaw is None else wrap(yaw + dyaw))
 
     def aim_from(self, pose: Pose) -> Goal:
-        """The same; but from close by, a place within the tolerance that needs no turn, if there is one.
+        """A place within the tolerance that is likely to be so still, after the localiser has corrected itself.
 
-        Each turn makes the localiser correct itself, so a sidestep would only move the goal again.
+        Each turn makes it do that, and mostly toward the pose that the scans give. So the place is toward the goal as
+        they have it; but from close by it is one that needs no turn, if there is one.
         """
-        aim = self.aim
+        aim, (dx, dy, _), metres = self.aim, self.offset, self.tolerance.metres
         seen = pose.to(Pose(*aim.xy))
-        is_in_line = abs(seen.x) < _CLOSE_BY * self.tolerance.metres and abs(seen.y) < _IN_HAND * self.tolerance.metres
+        is_in_line = abs(seen.x) < _CLOSE_BY * metres and abs(seen.y) < _IN_HAND * metres
         if not (is_in_line and any(self.offset) and len(self.left) == 1):
-            return aim
+            back = _HEDGE * metres / max(math.hypot(dx, dy), _HEDGE * metres)
+            return aim._replace(x=aim.x - back * dx, y=aim.y - back * dy)
         x, y, yaw = pose.compose(Pose(seen.x))
         keeps_heading = aim.yaw is not None and abs(wrap(yaw - aim.yaw)) < self.tolerance.radians / 2
         return Goal(x, y, yaw if keeps_heading else aim.yaw)
