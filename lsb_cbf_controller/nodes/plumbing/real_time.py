@@ -14,6 +14,9 @@ _SWITCH_INTERVAL = 0.0005
 _LOWEST_REAL_TIME = 1
 """Above every ordinary process, and below a base's own real-time loop."""
 _MCL_CURRENT, _MCL_ONFAULT = 1, 4
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_MOST_KEPT, _LARGEST_KEPT = 128 * 2**20, 32 * 2**20
+"""Bytes of freed memory, and of one block of it."""
 _STDOUT, _STDERR = 1, 2
 
 
@@ -40,6 +43,13 @@ def lock_memory() -> bool:
     Later allocations are left out, so that the limit on locked memory can never fail one.
     """
     return sys.platform == "linux" and ctypes.CDLL(None).mlockall(_MCL_CURRENT | _MCL_ONFAULT) == 0
+
+
+def keep_freed_memory() -> None:
+    """Have glibc use large blocks again. Fresh pages make copying a cloud several times as slow."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, _LARGEST_KEPT)
+        mallopt(_M_TRIM_THRESHOLD, _MOST_KEPT)
 
 
 def never_wait_for_the_console() -> None:

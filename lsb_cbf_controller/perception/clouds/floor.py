@@ -31,6 +31,11 @@ _PULL = 0.3
 _BUMP, _BUMP_A_METRE = 0.02, 0.01
 
 
+def lowest_floor(out: Array) -> Array:
+    """The heights in the base's frame below which no floor is looked for, at these distances from the sensor."""
+    return -_LOWEST - _STEEPEST * out
+
+
 @kernel
 def highest_floor(floor: Triple, out: float) -> float:
     """Metres above the plane up to which a return at this distance is floor. A steep ray's error is mostly height."""

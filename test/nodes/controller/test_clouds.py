@@ -7,7 +7,9 @@ import shapely
 from nodes.controller.starting import start_with
 from nodes.depth_camera import XYZRGB, CameraBase
 from nodes.stand_in import ROBOT_FILE
+from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import Header
 
 from lsb_cbf_controller.recording.container import EntryReader
 from lsb_cbf_controller.recording.playback import play
@@ -63,11 +65,22 @@ def test_cameras_will_do_without_a_lidar_and_each_has_its_own_watchdog(lockstep,
     assert base.await_outcome().state == "reached"
 
 
+def test_clouds_of_megabytes_get_through_and_a_best_effort_publisher_beside_them_is_still_heard(lockstep, robot):
+    start_with(lockstep, robot=robot, cloud_topics="points")
+    base = CameraBase(lockstep, qos=2, pixels=(400, 250))
+    base.await_ready()
+    base.statuses.clear()
+    lockstep.run(2)
+    assert not any(status.fault for status in base.statuses)
+    late = base.create_publisher(PointCloud2, "points", qos_profile_sensor_data)
+    lockstep.until(lambda: late.publish(PointCloud2(header=Header(frame_id="late"))) or "'late'" in base.status.fault)
+
+
 def test_a_cloud_that_cannot_be_used_stops_the_robot_and_names_the_fix(lockstep, robot):
     controller = start_with(lockstep, robot=robot, cloud_topics="points")
     base = CameraBase(lockstep)
     base.silent = {"points"}
-    lockstep.until(lambda: base.status.fault == "no cloud on /points yet")
+    lockstep.until(lambda: base.status.fault == "no cloud on /points yet" and "QoS reliable" in controller.log)
     base.silent, base.layout = set(), np.dtype([("x", "<f4"), ("y", "<f4"), ("z", "<u2")])
     with np.errstate(invalid="ignore"):
         lockstep.until(lambda: "the 'optical' cloud on /points has no field z of FLOAT32" in base.status.fault)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -16,15 +17,16 @@ from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.nodes.controller.inputs.odometry import OdometryInput
 from lsb_cbf_controller.nodes.controller.inputs.sources import Kind, Source, Sources
 from lsb_cbf_controller.nodes.controller.inputs.transforms import Transforms
-from lsb_cbf_controller.nodes.plumbing import advice, clouds, qos, wiring
+from lsb_cbf_controller.nodes.plumbing import advice, cloud_advice, clouds, real_time, wiring
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
-from lsb_cbf_controller.nodes.plumbing.mailbox import Mailbox
 from lsb_cbf_controller.nodes.plumbing.messages import measured_at, seconds_now
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.clouds.thinning import thinned
 
 MAX_CLOUD_SENSORS = 8
 _CLOUDS = Kind("cloud", "depth sensors", MAX_CLOUD_SENSORS, clouds.flaw_of, kept=1)
+_COPYING = 0.015
+"""Wall seconds of a tick, after which each topic gives only one more message."""
 
 
 @dataclass
@@ -51,31 +53,27 @@ class CloudInput:
         self._node, self._transforms, self._odometry = node, transforms, odometry
         self._sensors = Sources(node, _CLOUDS, settings)
         self._mailboxes = {
-            full: Mailbox(node, PointCloud2, name, qos.sensor(MAX_CLOUD_SENSORS), packed=True)
-            for full, name in self._sensors.topics.items()
+            full: clouds.CloudMailbox(node, name, MAX_CLOUD_SENSORS) for full, name in self._sensors.topics.items()
         }
         self._progress = defaultdict[Source, _Progress](_Progress)
         self._worker = ThreadPoolExecutor(1, "clouds")
-        self._unreadable: set[str] = set()
+        real_time.keep_freed_memory()
 
     def receive(self) -> None:
         """Read the topics. Copying a cloud holds the interpreter's lock on any thread, so choose the moment."""
+        deadline = time.monotonic() + _COPYING
         for topic, mailbox in self._mailboxes.items():
-            for packed, arrived in mailbox.take(seconds_now(self._node)):
-                if message := clouds.unpacked(packed):
-                    self._unreadable.discard(topic)
-                    self._sensors.store(topic, message, arrived)
-                else:
-                    self._unreadable.add(topic)
+            mailbox.match_publishers()
+            for message, arrived in mailbox.take(seconds_now(self._node)):
+                self._sensors.store(topic, message, arrived)
+                if time.monotonic() > deadline:
+                    break
         for sensor in self._sensors:
             if sensor.unread:
                 self._begin(sensor)
 
     def require(self, now: float) -> None:
         """Raises a Fault for the first sensor that is missing, stale, nonsense, or not kept up with."""
-        if self._unreadable:
-            limit = f"a PointCloud2 with at most {clouds.MAX_FIELDS:,} fields"
-            raise Fault(f"the cloud on {min(self._unreadable)} cannot be read; have its driver send {limit}")
         self._sensors.require(now)
         for sensor in self._sensors:
             (progress := self._progress[sensor]).collect()
@@ -100,13 +98,17 @@ class CloudInput:
         self._sensors.expire()
         self._progress.clear()
 
-    def advice(self, _now: float) -> Iterator[str]:
-        for topic in self._mailboxes:
+    def advice(self, now: float) -> Iterator[str]:
+        for topic, mailbox in self._mailboxes.items():
             yield wiring.input_advice(self._node, topic, PointCloud2, "cloud_topics")
-        for sensor in self._sensors:
-            if sensor.latest is not None:
+            if mailbox.has_best_effort_publisher and not self._sensors.is_heard(topic, now):
+                yield cloud_advice.loss_advice(topic)
+        for sensor, progress in self._progress.items():
+            if sensor.latest is not None and progress.cloud is not None:
                 name, (message, arrived) = sensor.freshness.name, sensor.latest
                 yield advice.stamp_advice(name, message.header, arrived)
+                yield cloud_advice.size_advice(name, message)
+                yield cloud_advice.view_advice(name, progress.cloud)
 
     def _begin(self, sensor: Source) -> None:
         """Have the sensor's latest cloud thinned, unless the one before is still in work."""
@@ -130,5 +132,5 @@ class CloudInput:
         raise Fault(f"'{frame}' is not on the robot; have its driver publish it in the sensor's own frame")
 
 
-def _read(message: clouds.PackedCloud, arrived: float, mount: Array) -> tuple[Cloud, float]:
+def _read(message: PointCloud2, arrived: float, mount: Array) -> tuple[Cloud, float]:
     return thinned(clouds.points_of(message), mount), measured_at(message.header, arrived)

@@ -81,6 +81,11 @@ class Sources:
         for source in self:
             source.freshness.require(now)
 
+    def is_heard(self, topic: str, now: float) -> bool:
+        """Whether each sensor of a topic has sent something usable within the timeout, however it was stamped."""
+        latest = [source.latest for (name, _), source in self._sources.items() if name == topic]
+        return bool(latest) and all(one is not None and now - one[1] <= self.timeout for one in latest)
+
     def expire(self) -> None:
         for source in self:
             source.unread.clear()
