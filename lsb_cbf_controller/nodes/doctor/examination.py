@@ -11,7 +11,7 @@ from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.world import load_world
 from lsb_cbf_controller.geometry.pose import Pose
-from lsb_cbf_controller.nodes.doctor import lidars, topics
+from lsb_cbf_controller.nodes.doctor import cameras, lidars, topics
 from lsb_cbf_controller.nodes.doctor.findings import Finding, Findings, fix, fixes, note, ok
 from lsb_cbf_controller.nodes.doctor.fit import lay_on_map
 from lsb_cbf_controller.nodes.doctor.launch import Launch
@@ -19,7 +19,7 @@ from lsb_cbf_controller.nodes.doctor.listener import PATIENCE, Listener, Stream,
 from lsb_cbf_controller.nodes.doctor.timing import Timekeeper
 from lsb_cbf_controller.nodes.doctor.tree import Tree
 from lsb_cbf_controller.nodes.doctor.whereabouts import Base, find_base, localisation
-from lsb_cbf_controller.nodes.plumbing import advice, frames, laser, wiring
+from lsb_cbf_controller.nodes.plumbing import advice, clouds, laser, wiring
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.map_patches import PatchedMap
 from lsb_cbf_controller.perception.sensors import MAX_SCANS
@@ -41,6 +41,9 @@ class _Examination:
     def findings(self, seconds: float) -> Findings:
         listener, launch = self._listener, self._launch
         listener.wait(lambda: topics.is_all_there(listener, launch), PATIENCE)
+        if len(listener.get_node_names()) < 2 and not listener.get_topic_names_and_types():
+            yield fix(topics.nobody_there(listener))
+            return
         if len(robots := topics.robots(listener, launch)) > 1:
             yield fix("there are several robots; give " + " or ".join(f"namespace:={name}" for name in robots))
             return
@@ -67,7 +70,9 @@ class _Examination:
             yield note("give robot:=FILE to have the scans held against the robot's outline")
 
     def _heard(self, topic: str) -> Generator[Finding, None, dict[str, Stream]]:
-        if self._listener.is_ignored_by(topic):
+        if topic in self._listener.unreadable:
+            yield fix(f"{topic} cannot be read; have its driver send at most {clouds.MAX_FIELDS:,} fields")
+        elif self._listener.is_ignored_by(topic):
             yield fix(f"{topic} has a publisher, but no message came; see its driver's log, and check the network")
         return self._listener.heard[topic]
 
@@ -136,19 +141,27 @@ class _Examination:
                 world, told = self._world, base.in_frame(self._map_frame, stream.arrivals[-1]).pose
                 finding, pose = lay_on_map(name, scans[-1], footprint, world, told)
                 yield finding
+                if finding.is_mistake:
+                    return
         if self._robot is not None:
             yield from lidars.own_body(name, scans, self._robot, world, pose)
 
     def _camera(self, name: str, frame: str, stream: Stream, base: Base | None) -> Findings:
-        if base is None:
+        yield from self._timekeeper.judge(name, stream, "cloud_timeout")
+        if flaw := clouds.flaw_of(cloud := stream.messages[-1]):
+            yield fix(f"{name} {flaw}")
+        if flaw or base is None:
             return
         try:
-            x, y, z = frames.lookup_matrix(self._tree.links(), base.frame, frame, 0.0)[:3, 3]
+            mount = self._tree.mount(base.frame, frame) if frame != base.odometry_frame else None
         except Fault as fault:
             yield fix(_unmounted(name, fault))
             return
+        if mount is None:
+            yield fix(f"{name} is not on the robot; have its driver publish it in the sensor's own frame")
+            return
         yield from self._tree.judge(base.frame, frame, "transform_timeout")
-        yield ok(f"{name} is taken at x {x:.2f}, y {y:.2f}, z {z:.2f} m on the base")
+        yield cameras.view(name, clouds.points_of(cloud), mount)
 
 
 def _unmounted(name: str, fault: Fault) -> str:

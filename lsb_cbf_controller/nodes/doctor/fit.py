@@ -27,11 +27,13 @@ from lsb_cbf_controller.perception.scan import Scan
 _TURNS = np.radians(np.arange(-180, 180, 6)).tolist()
 _SHIFTS = np.linspace(-1.0, 1.0, 9).tolist()
 """Starts for the search, near enough to each other for the matcher to reach all that lies between."""
-_GOOD, _CLEARLY_BETTER, _AS_GOOD, _TOO_FEW = 0.6, 0.15, 0.05, 0.2
+_ENOUGH, _CLEARLY_BETTER, _AS_GOOD, _TOO_FEW = 0.3, 0.15, 0.05, 0.2
 """Shares of a scan's hits that lie on the map."""
 _WITHIN_LEASH = 0.9
-_THROUGH, _MANY_THROUGH = 0.3, 0.3
-"""Metres beyond a wall that a beam has to end, and the share of beams that open doors and glass do not explain."""
+_THROUGH = 0.3
+"""Metres beyond a wall that a beam has to end."""
+_FEW_THROUGH, _MANY_THROUGH = 0.05, 0.3
+"""Shares of the hits. Open doors and glass may explain what lies between, if the rest of the scan fits."""
 
 
 class Fit(NamedTuple):
@@ -47,19 +49,24 @@ def lay_on_map(name: str, scan: Scan, footprint: Footprint | None, world: World,
     near = _fit(beams, walls, told)
     if _slack(told, near.pose) > _WITHIN_LEASH:
         near = Fit(told, 0.0)
+    through = _share_through_walls(beams, walls, near.pose)
     if near.agreement < 1 - _CLEARLY_BETTER:
         flipped = beams_of(replace(scan, angle_min=-scan.angle_min, angle_increment=-scan.angle_increment), *body)
         best = _search(beams, flipped, walls, told, scan.mount)
         is_elsewhere = best.is_mirrored or _slack(told, best.pose) > _WITHIN_LEASH
-        if is_elsewhere and best.agreement >= max(_GOOD, near.agreement + _CLEARLY_BETTER):
-            return fix(_misplaced(name, best, told, scan.mount)), told
-    if (through := _share_through_walls(beams, walls, near.pose)) > _MANY_THROUGH:
+        is_better = best.agreement >= max(_ENOUGH, near.agreement + _CLEARLY_BETTER)
+        if is_elsewhere and is_better:
+            its_through = _share_through_walls(flipped if best.is_mirrored else beams, walls, best.pose)
+            if its_through <= max(_FEW_THROUGH, through / 3):
+                return fix(_misplaced(name, best, told, scan.mount)), told
+    is_lost = near.agreement < _TOO_FEW and through > 2 * _FEW_THROUGH
+    if is_lost or through > max(_MANY_THROUGH, near.agreement):
         return fix(
             f"{name} does not lie on the map: {through:.0%} of its hits are behind mapped walls; "
             "give the localisation its initial pose, and check that the map is of this place and to scale"
         ), told
     if near.agreement < _TOO_FEW:
-        return note(f"{name} hits too little that the map has, so here it cannot correct the localisation"), told
+        return note(f"{name} hits little that the map has; the localisation is off, or the map lacks this place"), told
     metres, degrees = _offset(told, near.pose)
     moved = f"{metres * 100:.0f} cm and {abs(degrees):.1f}°"
     return ok(f"{name} lies on the map with {near.agreement:.0%} of its hits, once moved by {moved}"), near.pose
@@ -91,7 +98,9 @@ def _search(beams: Array, flipped: Array, walls: Array, told: Pose, mount: Pose)
 def _misplaced(name: str, best: Fit, told: Pose, mount: Pose) -> str:
     metres, degrees = _offset(told.compose(mount), best.pose.compose(mount))
     fits = f"{name} lies on the map, with {best.agreement:.0%} of its hits, only when"
-    initial_pose = "give the localisation the initial pose {:.2f},{:.2f},{:.2f}".format(*best.pose)
+    initial_pose = "if the robot stands at {:.2f},{:.2f},{:.2f}, give the localisation that initial pose".format(
+        *best.pose
+    )
     if best.is_mirrored:
         turned = f" and turned by {degrees:.0f}°" * (abs(degrees) > math.degrees(LEASH_RADIANS))
         return f"{fits} mirrored{turned}; tf has the lidar the wrong way up, or its driver inverts the angles"

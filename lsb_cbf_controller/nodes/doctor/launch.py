@@ -18,11 +18,11 @@ Settings = Mapping[str, Any]
 class Launch:
     def __init__(self, arguments: Mapping[str, str], settings_of: Callable[[Mapping[str, str]], Settings]) -> None:
         self.arguments, self._settings_of = dict(arguments), settings_of
-        self.settings = settings_of(arguments)
+        self._settle()
 
     def amend(self, argument: str, value: str, why: str) -> Finding:
         self.arguments[argument] = value
-        self.settings = self._settings_of(self.arguments)
+        self._settle()
         return Finding(Verdict.SET, why)
 
     @property
@@ -34,16 +34,13 @@ class Launch:
         remapped = self.settings[f"{name}_topic"] if name in ("odom", "scan", "cmd_vel") else ""
         return expand_topic_name(remapped or name, "controller", self.namespace)
 
-    @property
-    def scan_topics(self) -> list[str]:
-        return self._topics("scan_topics") if self.settings["scan"] else []
-
-    @property
-    def cloud_topics(self) -> list[str]:
-        return self._topics("cloud_topics")
+    def _settle(self) -> None:
+        self.settings = self._settings_of(self.arguments)
+        self.scan_topics = self._topics("scan_topics") if self.settings["scan"] else []
+        self.cloud_topics = self._topics("cloud_topics")
 
     def _topics(self, parameter: str) -> list[str]:
-        names = self.settings.get(parameter, "").replace(",", " ").split()
+        names = self.settings[parameter].replace(",", " ").split()
         if len(names) > MAX_SCANS:
             raise InputError(f"parameter {parameter}: it names {len(names)} topics; give at most {MAX_SCANS}")
         try:

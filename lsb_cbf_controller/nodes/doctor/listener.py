@@ -21,7 +21,7 @@ from tf2_msgs.msg import TFMessage
 
 from lsb_cbf_controller.errors import LsbCbfError
 from lsb_cbf_controller.nodes.doctor.launch import Launch
-from lsb_cbf_controller.nodes.plumbing import qos, wiring
+from lsb_cbf_controller.nodes.plumbing import clouds, qos, wiring
 from lsb_cbf_controller.nodes.plumbing.mailbox import LatchedMailbox, Mailbox
 from lsb_cbf_controller.nodes.plumbing.messages import frame_name
 from lsb_cbf_controller.nodes.plumbing.real_time import uninterrupted
@@ -31,7 +31,7 @@ PATIENCE = 4.0
 _POLL = 0.02
 _QUEUES = {Odometry: 1000, TFMessage: 1000, LaserScan: 100, PointCloud2: 10, Clock: 1}
 """Long enough that a stall of this process loses nothing, which would pass for a gap of the publisher's."""
-_KEPT = {LaserScan: 30, PointCloud2: 1, OccupancyGrid: 1}
+_KEPT = {LaserScan: 30, clouds.PackedCloud: 1, OccupancyGrid: 1}
 
 
 @dataclass
@@ -62,6 +62,7 @@ class Listener(Node):
             super().__init__("doctor", context=context, enable_rosout=False, start_parameter_services=False)
         self.heard: dict[str, dict[str, Stream]] = defaultdict(dict)
         """By topic, and then by frame."""
+        self.unreadable: set[str] = set()
         self.ended = 0.0
         """The wall time up to which all has been read."""
         self._mailboxes: dict[str, Mailbox] = {}
@@ -98,12 +99,15 @@ class Listener(Node):
 
     def _subscribe(self, mailbox: type[Mailbox], kind: type, topic: str, profile: QoSProfile) -> None:
         if topic not in self._mailboxes:
-            self._mailboxes[topic] = mailbox(self, kind, topic, profile)
+            self._mailboxes[topic] = mailbox(self, kind, topic, profile, packed=kind is PointCloud2)
 
     def _read(self) -> None:
         self.ended = time.time()
         for topic, mailbox in self._mailboxes.items():
-            for message, arrived in mailbox.take(time.time()):
+            for taken, arrived in mailbox.take(time.time()):
+                if (message := clouds.unpacked(taken) if isinstance(taken, bytes) else taken) is None:
+                    self.unreadable.add(topic)
+                    continue
                 frame = frame_name(message.header.frame_id) if hasattr(message, "header") else ""
                 if frame not in self.heard[topic]:
                     self.heard[topic][frame] = Stream(deque(maxlen=_KEPT.get(type(message))))

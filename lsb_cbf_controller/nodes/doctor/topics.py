@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
@@ -11,11 +13,24 @@ from lsb_cbf_controller.nodes.doctor.findings import Findings, fix, fixes, note,
 from lsb_cbf_controller.nodes.doctor.launch import Launch
 from lsb_cbf_controller.nodes.plumbing import wiring
 
+_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+_UNNAMED = "_NODE_NAME_UNKNOWN_"
+"""A node's name is discovered after its topics."""
+
 
 def is_all_there(node: Node, launch: Launch) -> bool:
     """Whether each input has been discovered, and something that takes commands."""
-    has_inputs = all(wiring.publishers(node, topic, kind) for topic, kind, _ in _inputs(launch))
-    return has_inputs and node.count_subscribers(launch.topic("cmd_vel")) > 0
+    ends = [wiring.publishers(node, topic, kind) for topic, kind, _ in _inputs(launch)]
+    ends.append(node.get_subscriptions_info_by_topic(launch.topic("cmd_vel")))
+    return all(infos and all(info.node_name != _UNNAMED for info in infos) for infos in ends)
+
+
+def nobody_there(node: Node) -> str:
+    reach = "LOCALHOST" if os.environ.get("ROS_LOCALHOST_ONLY") == "1" else os.environ.get(_RANGE, "SUBNET")
+    return (
+        f"no other node was found with ROS_DOMAIN_ID={node.context.get_domain_id()} and {_RANGE}={reach}; "
+        "start the robot's drivers, and export the robot's domain, and SUBNET for a robot on another computer"
+    )
 
 
 def robots(node: Node, launch: Launch) -> list[str]:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from geometry_msgs.msg import TransformStamped
 
-from lsb_cbf_controller.geometry.pose import Pose, wrap
+from lsb_cbf_controller.geometry.pose import Array, Pose, wrap
 from lsb_cbf_controller.nodes.doctor.findings import Findings, fix, fixes
 from lsb_cbf_controller.nodes.doctor.launch import Launch
 from lsb_cbf_controller.nodes.doctor.listener import Listener, Stream
@@ -43,6 +43,11 @@ class Tree:
     def lookup(self, target: str, source: str, until: float = math.inf) -> Placement:
         return frames.lookup(self.links(until), target, source, 0.0)
 
+    def mount(self, base: str, frame: str) -> Array | None:
+        """Where a frame is on the base, as a matrix (4, 4). None if it is not carried by it."""
+        matrix = frames.lookup_matrix(self.links(), base, frame, 0.0)
+        return matrix if frames.rides_on(self.links(), base, frame) else None
+
     def moves(self, ancestor: str, frame: str) -> bool:
         return frames.moving_link(self.links(), ancestor, frame) is not None
 
@@ -65,7 +70,7 @@ class Tree:
         elif stream := self._moving.get(child):
             name = f"the transform from '{parents[0]}' to '{child}'"
             if _flickers(stream):
-                yield fix(f"{name} jumps back and forth, so two nodes publish it; stop one of them")
+                yield fix(f"{name} jumps back and forth, as when two nodes publish it; stop one of them")
             else:
                 yield from self._timekeeper.judge(name, stream, parameter, may_lead=True)
 

@@ -17,8 +17,8 @@ from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.frames import Placement
 from lsb_cbf_controller.nodes.plumbing.messages import frame_name, placement_of, pose_of
 
-_MOVED = 0.1
-"""Metres or radians that no standing robot's odometry drifts while the doctor listens."""
+_MOVED = 0.05
+"""Metres or radians that no standing robot's odometry drifts in half of the time."""
 
 
 class Base(NamedTuple):
@@ -109,4 +109,4 @@ def _moves_without_twist(stream: Stream) -> bool:
 
 
 def _has_moved(before: Pose, after: Pose) -> bool:
-    return max(math.dist(before.xy, after.xy), abs(wrap(after.yaw - before.yaw))) > _MOVED / 2
+    return max(math.dist(before.xy, after.xy), abs(wrap(after.yaw - before.yaw))) > _MOVED
