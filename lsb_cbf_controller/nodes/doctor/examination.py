@@ -19,7 +19,7 @@ from lsb_cbf_controller.nodes.doctor.listener import PATIENCE, Listener, Stream,
 from lsb_cbf_controller.nodes.doctor.timing import Timekeeper
 from lsb_cbf_controller.nodes.doctor.tree import Tree
 from lsb_cbf_controller.nodes.doctor.whereabouts import Base, find_base, localisation
-from lsb_cbf_controller.nodes.plumbing import advice, clouds, laser, wiring
+from lsb_cbf_controller.nodes.plumbing import advice, cloud_advice, clouds, laser, wiring
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.map_patches import PatchedMap
 from lsb_cbf_controller.perception.sensors import MAX_SCANS
@@ -70,10 +70,9 @@ class _Examination:
             yield note("give robot:=FILE to have the scans held against the robot's outline")
 
     def _heard(self, topic: str) -> Generator[Finding, None, dict[str, Stream]]:
-        if topic in self._listener.unreadable:
-            yield fix(f"{topic} cannot be read; have its driver send at most {clouds.MAX_FIELDS:,} fields")
-        elif self._listener.is_ignored_by(topic):
-            yield fix(f"{topic} has a publisher, but no message came; see its driver's log, and check the network")
+        if self._listener.is_ignored_by(topic):
+            silent = f"{topic} has a publisher, but no message came; see its driver's log, and check the network"
+            yield fix(cloud_advice.loss_advice(topic) if self._listener.may_lose(topic) else silent)
         return self._listener.heard[topic]
 
     def _odometry(self) -> Generator[Finding, None, Base | None]:
@@ -161,7 +160,7 @@ class _Examination:
             yield fix(f"{name} is not on the robot; have its driver publish it in the sensor's own frame")
             return
         yield from self._tree.judge(base.frame, frame, "transform_timeout")
-        yield cameras.view(name, clouds.points_of(cloud), mount)
+        yield from cameras.view(name, cloud, mount)
 
 
 def _unmounted(name: str, fault: Fault) -> str:

@@ -31,7 +31,7 @@ PATIENCE = 4.0
 _POLL = 0.02
 _QUEUES = {Odometry: 1000, TFMessage: 1000, LaserScan: 100, PointCloud2: 10, Clock: 1}
 """Long enough that a stall of this process loses nothing, which would pass for a gap of the publisher's."""
-_KEPT = {LaserScan: 30, clouds.PackedCloud: 1, OccupancyGrid: 1}
+_KEPT = {LaserScan: 30, PointCloud2: 1, OccupancyGrid: 1}
 
 
 @dataclass
@@ -62,7 +62,6 @@ class Listener(Node):
             super().__init__("doctor", context=context, enable_rosout=False, start_parameter_services=False)
         self.heard: dict[str, dict[str, Stream]] = defaultdict(dict)
         """By topic, and then by frame."""
-        self.unreadable: set[str] = set()
         self.ended = 0.0
         """The wall time up to which all has been read."""
         self._mailboxes: dict[str, Mailbox] = {}
@@ -97,17 +96,25 @@ class Listener(Node):
         """Whether an input that has a publisher has said nothing."""
         return topic in self._mailboxes and not self.heard[topic]
 
+    def may_lose(self, topic: str) -> bool:
+        """Whether it has clouds that are sent best-effort."""
+        return (
+            isinstance(mailbox := self._mailboxes.get(topic), clouds.CloudMailbox) and mailbox.has_best_effort_publisher
+        )
+
     def _subscribe(self, mailbox: type[Mailbox], kind: type, topic: str, profile: QoSProfile) -> None:
-        if topic not in self._mailboxes:
-            self._mailboxes[topic] = mailbox(self, kind, topic, profile, packed=kind is PointCloud2)
+        if topic in self._mailboxes:
+            return
+        if kind is PointCloud2:
+            self._mailboxes[topic] = cloud_mailbox = clouds.CloudMailbox(self, topic, profile.depth)
+            cloud_mailbox.match_publishers()
+        else:
+            self._mailboxes[topic] = mailbox(self, kind, topic, profile)
 
     def _read(self) -> None:
         self.ended = time.time()
         for topic, mailbox in self._mailboxes.items():
-            for taken, arrived in mailbox.take(time.time()):
-                if (message := clouds.unpacked(taken) if isinstance(taken, bytes) else taken) is None:
-                    self.unreadable.add(topic)
-                    continue
+            for message, arrived in mailbox.take(time.time()):
                 frame = frame_name(message.header.frame_id) if hasattr(message, "header") else ""
                 if frame not in self.heard[topic]:
                     self.heard[topic][frame] = Stream(deque(maxlen=_KEPT.get(type(message))))
