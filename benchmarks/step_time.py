@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,9 @@ from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.clearance.source import LocalFeed
 from lsb_cbf_controller.files import shipped
 from lsb_cbf_controller.navigator import fed_navigator
-from lsb_cbf_controller.sim.generator import Case, random_case
+from lsb_cbf_controller.sim.generator import Case, random_case, random_crowd
 from lsb_cbf_controller.sim.lidar import Lidar
+from lsb_cbf_controller.sim.movers import ScriptedMover
 from lsb_cbf_controller.sim.run import simulate
 
 _PARTS = {
@@ -53,13 +54,14 @@ def measure(options: Options) -> str:
             clutter, lambda c: Navigator(c.robot, c.world, lidar=True), True
         ),
         "The same, with the scan and no map": _drive(clutter, lambda c: Navigator(c.robot, lidar=True), True),
+        "A hall with 20 people, and the scan": _drive_among_people(1 if options.quick else 12),
         "Maze as a map of 1 million cells": _drive([_on_tiled_map(maze[0], 1)], with_map),
         "The same, tiled to 10 million": _drive([_on_tiled_map(maze[0], 2 if options.quick else 10)], with_map),
     }
     header = ["Scene", "Step p50 (ms)", "p50 (yardsticks)", "p99 (yardsticks)", "First plan, median (yardsticks)"]
     speeds = table(header, [[name, *figures] for name, (figures, _) in results.items()])
     profile = table(
-        ["Mean µs a step", *_PARTS, "All else"], [[name, *parts] for name, (_, parts) in results.items()][:4]
+        ["Mean µs a step", *_PARTS, "All else"], [[name, *parts] for name, (_, parts) in results.items()][:5]
     )
     return f"{speeds}\n\n{profile}"
 
@@ -82,8 +84,16 @@ def _on_tiled_map(case: Case, tiles: int) -> Case:
     return case._replace(world=World.from_grid(np.tile(100 * solid.astype(np.int8), tiles), 0.005, Pose()))
 
 
+def _drive_among_people(scenes: int) -> tuple[list[str], list[str]]:
+    crowds = dict(random_crowd(seed, 20) for seed in range(scenes))
+    return _drive(list(crowds), lambda case: Navigator(case.robot, case.world, lidar=True), True, crowds)
+
+
 def _drive(
-    cases: Sequence[Case], make: Callable[[Case], Navigator], scans: bool = False
+    cases: Sequence[Case],
+    make: Callable[[Case], Navigator],
+    scans: bool = False,
+    crowds: Mapping[Case, Sequence[ScriptedMover]] | None = None,
 ) -> tuple[list[str], list[str]]:
     """The figures of these trips, and their profile."""
     units, runs, spent = [yardstick_ms()], [], defaultdict[str, float](float)
@@ -91,7 +101,8 @@ def _drive(
         navigator = make(case)
         for part, path in _PARTS.items():
             _time(navigator, path, part, spent)
-        runs.append(simulate(navigator, *case[1:], lidar=Lidar(case.world) if scans else None, time_limit=40))
+        lidar, people = Lidar(case.world) if scans else None, crowds[case] if crowds else ()
+        runs.append(simulate(navigator, *case[1:], lidar=lidar, movers=people, time_limit=40))
     unit, steps = np.mean([*units, yardstick_ms()]), np.concatenate([run.step_ms for run in runs])
     p50, p99 = np.percentile(steps, [50, 99])
     parts = [1e6 * spent[part] / len(steps) for part in _PARTS]
