@@ -12,7 +12,7 @@ from lsb_cbf_controller.nodes.plumbing import qos
 from lsb_cbf_controller.nodes.plumbing.mailbox import Mailbox
 from lsb_cbf_controller.perception.clouds.cloud import MAX_CLOUD_POINTS
 
-MAX_CLOUD_BYTES = 64 * 2**20
+MAX_CLOUD_BYTES, MAX_CLOUD_SENSORS = 64 * 2**20, 8
 _FLOATS = {PointField.FLOAT32: "f4", PointField.FLOAT64: "f8"}
 """Whole numbers come in a unit that the message does not give."""
 _NO_FIELD = PointField()

@@ -23,8 +23,7 @@ from lsb_cbf_controller.nodes.plumbing.messages import measured_at, seconds_now
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.clouds.thinning import thinned
 
-MAX_CLOUD_SENSORS = 8
-_CLOUDS = Kind("cloud", "depth sensors", MAX_CLOUD_SENSORS, clouds.flaw_of, kept=1)
+_CLOUDS = Kind("cloud", "depth sensors", clouds.MAX_CLOUD_SENSORS, clouds.flaw_of, kept=1)
 _COPYING = 0.015
 """Wall seconds of a tick, after which each topic gives only one more message."""
 
@@ -53,7 +52,8 @@ class CloudInput:
         self._node, self._transforms, self._odometry = node, transforms, odometry
         self._sensors = Sources(node, _CLOUDS, settings)
         self._mailboxes = {
-            full: clouds.CloudMailbox(node, name, MAX_CLOUD_SENSORS) for full, name in self._sensors.topics.items()
+            full: clouds.CloudMailbox(node, name, clouds.MAX_CLOUD_SENSORS)
+            for full, name in self._sensors.topics.items()
         }
         self._progress = defaultdict[Source, _Progress](_Progress)
         self._worker = ThreadPoolExecutor(1, "clouds")
