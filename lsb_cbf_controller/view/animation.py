@@ -19,7 +19,7 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.sim.record import Traffic
-from lsb_cbf_controller.view.drawing import draw_goals, draw_world, legend_above, look_at, trip_window
+from lsb_cbf_controller.view.drawing import draw_goals, draw_world, draw_zones, legend_above, look_at, trip_window
 from lsb_cbf_controller.view.palette import COLOURS
 from lsb_cbf_controller.view.traffic import TrafficDrawing, legend_entries
 
@@ -51,6 +51,7 @@ def save_animation(
     if traffic is not None:
         clearances = np.minimum(clearances, traffic.clearances)
     draw_world(axes, world)
+    draw_zones(axes, world.zones, window)
     draw_goals(axes, footprint, goals)
     look_at(axes, window)
     stride = max(_TICKS_A_FRAME, math.ceil(len(trace) / (MAX_FRAMES - 1)))

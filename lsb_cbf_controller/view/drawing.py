@@ -1,4 +1,4 @@
-"""Draws worlds, goals and footprints on Matplotlib axes."""
+"""Draws worlds, zones, goals and footprints on Matplotlib axes."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
-from matplotlib.patches import Circle
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from lsb_cbf_controller.geometry.footprint import Footprint
@@ -19,8 +21,10 @@ from lsb_cbf_controller.geometry.grid import Grid
 from lsb_cbf_controller.geometry.pose import Array, Goal, Pose
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.view.map_picture import map_picture
 from lsb_cbf_controller.view.palette import COLOURS
+from lsb_cbf_controller.view.zones import KINDS, kind_of, labels, rings
 
 _BORDER = 0.015
 """Of the view's longer side, left round the world so that its edge shows."""
@@ -52,6 +56,17 @@ def _draw_grid(axes: Axes, grid: Grid) -> None:
     extent = (0, picture.width * pixel, 0, picture.height * pixel)
     axes.set_facecolor(COLOURS["unknown"])
     axes.imshow(np.asarray(picture.convert("RGB")), origin="lower", extent=extent, transform=placed + axes.transData)
+
+
+def draw_zones(axes: Axes, zones: Sequence[Zone], window: Array) -> None:
+    """Tinted, and hatched where the robot has to keep out. The labels lie between the corners `window` (2, 2)."""
+    for kind, hatch in zip(KINDS, (None, "///"), strict=True):
+        if paths := [Path(ring, closed=True) for zone in zones if kind_of(zone) == kind for ring in rings(zone.area)]:
+            look: dict[str, Any] = {"fc": to_rgba(COLOURS[kind], 0.18), "ec": to_rgba(COLOURS[kind], 0.6), "lw": 0.7}
+            axes.add_artist(PathPatch(Path.make_compound_path(*paths), hatch=hatch, zorder=0.5, **look))
+    plate = {"facecolor": COLOURS["floor"], "alpha": 0.85, "linewidth": 0, "pad": 1.5}
+    for x, y, text, kind in labels(zones, window):
+        axes.text(x, y, text, color=COLOURS[kind], size=8, ha="center", va="center", bbox=plate, zorder=6, clip_on=True)
 
 
 def look_at(axes: Axes, window: Array) -> None:

@@ -11,6 +11,8 @@ COLOURS = {
     "scan": "#c2299b",
     "mover": "#f2cc7e",
     "track": "#7a3fc4",
+    "keep_out": "#b3261e",
+    "slow": "#a67c00",
     "goal": "#188a42",
     "alarm": "#d12f2f",
 }

@@ -21,7 +21,15 @@ from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.animation import save_animation
-from lsb_cbf_controller.view.drawing import draw_goals, draw_world, legend_above, look_at, spaced_rows, trip_window
+from lsb_cbf_controller.view.drawing import (
+    draw_goals,
+    draw_world,
+    draw_zones,
+    legend_above,
+    look_at,
+    spaced_rows,
+    trip_window,
+)
 from lsb_cbf_controller.view.knowledge import Knowledge, draw_knowledge
 from lsb_cbf_controller.view.palette import COLOURS
 from lsb_cbf_controller.view.traffic import TrafficDrawing, draw_ways, legend_entries
@@ -82,6 +90,7 @@ def run_figure(
     figure.suptitle(textwrap.fill(title, 110), parse_math=False)
     times = Normalize(trace[0, 0], max(trace[-1, 0], trace[0, 0] + TICK))
     draw_world(axes["scene"], world)
+    draw_zones(axes["scene"], world.zones, window)
     _draw_motion(axes["scene"], footprint, trace, times)
     draw_goals(axes["scene"], footprint, goals)
     look_at(axes["scene"], window)

@@ -1,4 +1,4 @@
-"""Serves the live page, and carries its goals and stops.
+"""Serves the live page, and carries its goals, stops and arrow keys.
 
 A page asks for what has changed, and asks again only once it has the answer. The server keeps the latest content
 of each layer and no queue, so a slow browser skips frames and delays nothing.
@@ -24,6 +24,7 @@ from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.pose import Goal
+from lsb_cbf_controller.view.keys import RELEASED, Arrows, Keys
 
 LOOPBACK = "127.0.0.1"
 
@@ -37,11 +38,18 @@ _CONTENT_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'no
 
 
 class LivePage:
-    """A web server on a thread of its own. `on_goal` and `on_stop` are called on that thread."""
+    """A web server on a thread of its own. `on_goal`, `on_stop` and `on_drive` are called on that thread."""
 
-    def __init__(self, host: str, port: int, on_goal: Callable[[Goal], None], on_stop: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        host: str,
+        port: int,
+        on_goal: Callable[[Goal], None],
+        on_stop: Callable[[], None],
+        on_drive: Callable[[Arrows], None],
+    ) -> None:
         """Listens on `port`, or on the next free one. Port 0 takes any."""
-        self.on_goal, self.on_stop = on_goal, on_stop
+        self.on_goal, self.on_stop, self.keys = on_goal, on_stop, Keys(on_drive)
         self.layers: dict[str, str] = {}
         machine = socket.gethostname().lower()
         self._names = {"localhost", host.lower(), machine, f"{machine}.local"}
@@ -85,6 +93,7 @@ class LivePage:
         server.add_sockets(sockets)
         await self._closing.wait()
         server.stop()
+        self.keys.stop()
         for connection in list(self.connections):
             connection.close()
         await server.close_all_connections()
@@ -134,17 +143,21 @@ class _Connection(_Handler, WebSocketHandler):
 
     def on_close(self) -> None:
         self.page.connections.discard(self)
+        self.page.keys.report(self, RELEASED)
 
     async def on_message(self, message: str | bytes) -> None:
         match _decoded(message):
             case {"type": "next"}:
                 await self._send_changes()
             case {"type": "stop"}:
+                self.page.keys.stop()
                 self.page.on_stop()
+            case {"type": "keys", "arrows": [float(forward), float(left)]} if abs(forward) <= 1 and abs(left) <= 1:
+                self.page.keys.report(self, (forward, left))
             case {"type": "goal", "pose": [float(x), float(y), float(yaw)]} if all(map(math.isfinite, (x, y, yaw))):
                 self.page.on_goal(Goal(x, y, yaw))
             case _:
-                self.close(_UNSUPPORTED_DATA, "expected next, stop or a finite goal")
+                self.close(_UNSUPPORTED_DATA, "expected next, stop, keys from -1 to 1, or a finite goal")
 
     async def _send_changes(self) -> None:
         layers = self.page.layers

@@ -11,6 +11,7 @@ from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.grid import OCCUPIED, UNKNOWN, Grid
 from lsb_cbf_controller.geometry.pose import TICK, Goal, Pose
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.sim.movers import ScriptedMover
 from lsb_cbf_controller.sim.record import Traffic
 from lsb_cbf_controller.view.animation import MAX_FRAMES
@@ -41,6 +42,24 @@ def colours_at(world, places):
 
 def test_obstacles_are_drawn_where_they_stand():
     assert colours_at(WORLD, [(1.9, 0.2), (3, 1.7), (1, 1)]) == [COLOURS["wall"], COLOURS["wall"], COLOURS["floor"]]
+
+
+def test_zones_are_tinted_with_their_holes_left_open_and_labelled(tmp_path):
+    ring = Zone([(2.2, 0.1), (3.9, 0.1), (3.9, 0.7), (2.2, 0.7)], 0.25, [[(3, 0.2), (3.8, 0.2), (3.8, 0.6), (3, 0.6)]])
+    world = WORLD.with_zones([ring, Zone([(0, 1.4), (2, 1.4), (2, 2), (0, 2)]), Zone([(90, 0), (99, 0), (99, 9)], 9)])
+    figure = run_figure(world, BOX, *straight(5), GOALS, "")
+    (canvas := FigureCanvasAgg(figure)).draw()
+    scene, pixels = figure.axes[0], np.asarray(canvas.buffer_rgba())[::-1].astype(int)
+    slow, hole, out = (
+        pixels[int(y), int(x)] for x, y in scene.transData.transform([(2.3, 0.2), (3.4, 0.4), (0.2, 1.8)])
+    )
+    assert (slow[1] > slow[2] + 15, hole.min(), out[0] > out[1] + 15) == (True, 255, True)
+    assert sorted(text.get_text() for text in scene.texts) == ["0.25 m/s", "keep out"]
+
+    for name, drawn in (("with.gif", world), ("without.gif", WORLD)):
+        plot_run(tmp_path / name, drawn, BOX, *straight(3), GOALS, "")
+    tinted, plain = (np.asarray(Image.open(tmp_path / name).convert("L")) for name in ("with.gif", "without.gif"))
+    assert (tinted < plain - 10.0).mean() > 0.1
 
 
 def test_a_turned_map_far_from_the_origin_is_drawn_where_it_stands():

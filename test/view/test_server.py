@@ -13,6 +13,8 @@ from lsb_cbf_controller.view.server import LOOPBACK, LivePage
 
 GOAL = '{"type": "goal", "pose": [1, 2.5, -3]}'
 NEXT = '{"type": "next"}'
+STOP = '{"type": "stop"}'
+UP, LEFT, LET_GO = (json.dumps({"type": "keys", "arrows": arrows}) for arrows in ([1, 0], [0, 1], [0, 0]))
 
 
 @pytest.fixture
@@ -22,7 +24,7 @@ def orders():
 
 @pytest.fixture
 def page(orders):
-    page = LivePage(LOOPBACK, 0, orders.put, lambda: orders.put("stop"))
+    page = LivePage(LOOPBACK, 0, orders.put, lambda: orders.put("stop"), orders.put)
     yield page
     page.close()
 
@@ -48,6 +50,51 @@ async def fetch(page, path="/", **headers):
 def test_the_page_itself_can_send_goals_and_stops(page, orders):
     asyncio.run(exchange(page, GOAL, '{"type": "stop"}', NEXT, Origin=page.url))
     assert list(orders.queue) == [Goal(1, 2.5, -3), "stop"]
+
+
+def say(page, *turns):
+    """Each turn is a page's number and its message. It returns once the pages have hung up."""
+
+    async def talk():
+        sockets = [await connect(page), await connect(page)]
+        for number, message in turns:
+            sockets[number].write_message(message)
+            sockets[number].write_message(NEXT)
+            await sockets[number].read_message()
+        for socket in sockets:
+            socket.close()
+        while page.connections:
+            await asyncio.sleep(0.01)
+
+    asyncio.run(talk())
+
+
+@pytest.mark.parametrize(
+    ("turns", "heard"),
+    [
+        pytest.param([(0, UP), (0, LET_GO), (0, LET_GO)], [(1, 0), (0, 0)], id="released"),
+        pytest.param([(0, UP)], [(1, 0), (0, 0)], id="hung up"),
+        pytest.param([(0, UP), (1, STOP), (0, UP)], [(1, 0), (0, 0), "stop"], id="stopped from another page"),
+        pytest.param([(0, UP), (1, LEFT), (0, LET_GO), (1, LEFT)], [(1, 0), (0, 0)], id="two drivers"),
+        pytest.param(
+            [(0, UP), (0, STOP), (0, LET_GO), (0, LEFT)], [(1, 0), (0, 0), "stop", (0, 1), (0, 0)], id="pressed anew"
+        ),
+    ],
+)
+def test_one_page_drives_until_it_lets_go_hangs_up_or_is_stopped(page, orders, monkeypatch, turns, heard):
+    monkeypatch.setattr("lsb_cbf_controller.view.keys.KEYS_SILENCE", 3600)
+    say(page, *turns)
+    assert [orders.get(timeout=10) for _ in heard] == heard
+    assert orders.empty()
+
+
+def test_the_keys_of_a_page_that_goes_silent_are_released(page, orders):
+    async def press_and_fall_silent():
+        socket = await connect(page)
+        socket.write_message(UP)
+        return [await asyncio.to_thread(orders.get, timeout=10) for _ in range(2)], len(page.connections)
+
+    assert asyncio.run(press_and_fall_silent()) == ([(1, 0), (0, 0)], 1)
 
 
 def test_the_page_works_through_a_tunnel_to_another_port(page, orders):
@@ -80,6 +127,8 @@ def test_a_page_from_another_origin_cannot_connect(page, orders, headers):
         GOAL.replace("2.5", '"2.5"'),
         GOAL.replace("2.5, ", ""),
         GOAL + " " * 2000,
+        UP.replace("1", "2"),
+        UP.replace("1", "NaN"),
     ],
     ids=lambda message: message[:45],
 )
@@ -122,7 +171,7 @@ def test_a_page_that_never_reads_holds_up_no_other(page, orders):
 
 
 def test_a_second_page_takes_a_later_port(page):
-    second = LivePage(LOOPBACK, urlsplit(page.url).port, print, print)
+    second = LivePage(LOOPBACK, urlsplit(page.url).port, print, print, print)
     second.close()
     assert urlsplit(second.url).port > urlsplit(page.url).port
     assert not page.public
@@ -131,4 +180,4 @@ def test_a_second_page_takes_a_later_port(page):
 @pytest.mark.parametrize("host", ["", "two..dots"])
 def test_a_host_that_is_none_is_refused_by_name(host):
     with pytest.raises(InputError, match="host"):
-        LivePage(host, 0, print, print)
+        LivePage(host, 0, print, print, print)

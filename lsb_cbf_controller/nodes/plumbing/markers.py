@@ -25,8 +25,10 @@ _COLOURS = {
     "balls": (0.15, 0.7, 0.4, 0.12),
     "track": (0.48, 0.25, 0.77, 0.4),
     "forecast": (0.48, 0.25, 0.77, 1.0),
+    "keep_out": (0.7, 0.15, 0.12, 1.0),
+    "slow": (0.65, 0.49, 0.0, 1.0),
 }
-_LINE_WIDTH = 0.015
+_LINE_WIDTH, _TEXT_HEIGHT = 0.015, 0.2
 _XYZ = [PointField(name=name, offset=4 * i, datatype=PointField.FLOAT32, count=1) for i, name in enumerate("xyz")]
 
 
@@ -51,6 +53,13 @@ def discs(header: Header, name: str, circles: Array, shown_before: int = 0) -> l
             marker.action, marker.scale = Marker.ADD, Vector3(x=2 * radius, y=2 * radius, z=0.001)
             marker.pose.position.x, marker.pose.position.y = x, y
     return markers
+
+
+def text(header: Header, name: str, words: str, place: tuple[float, float], index: int) -> Marker:
+    marker = _marker(header, name, Marker.TEXT_VIEW_FACING, index)
+    marker.text, marker.scale.z = words, _TEXT_HEIGHT
+    marker.pose.position.x, marker.pose.position.y = place
+    return marker
 
 
 def clearing(header: Header) -> Marker:

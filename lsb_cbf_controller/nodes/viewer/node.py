@@ -24,8 +24,10 @@ from lsb_cbf_controller.nodes.plumbing import process, qos
 from lsb_cbf_controller.nodes.plumbing.maps import MapSource
 from lsb_cbf_controller.nodes.plumbing.messages import goal_message, pose_of
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
+from lsb_cbf_controller.nodes.viewer.stick import Stick
 from lsb_cbf_controller.view import layers
 from lsb_cbf_controller.view.server import LOOPBACK, LivePage
+from lsb_cbf_controller.view.zones import KINDS
 
 PARAMETERS = (
     ROBOT,
@@ -53,7 +55,8 @@ class Viewer(process.ProcessNode):
         self._feeds: list[Any] = []
         self._goals = self.create_publisher(PoseStamped, "goal_pose", qos.RELIABLE)
         self._stop = self.create_client(Trigger, "stop")
-        self._page = LivePage(settings["host"], settings["port"], self._send_goal, self._send_stop)
+        self._stick = Stick(self, robot)
+        self._page = LivePage(settings["host"], settings["port"], self._send_goal, self._send_stop, self._stick.drive)
         self._page.show("setup", layers.setup_layer(robot))
         self.create_subscription(Status, "status", self._on_status, qos.SENSOR)
         # Wall time, so that the page goes on while a simulator's clock is paused.
@@ -64,6 +67,7 @@ class Viewer(process.ProcessNode):
 
     def wind_down(self) -> bool:
         self._page.close()
+        self._stick.flush()
         return True
 
     def _upkeep(self) -> None:
@@ -76,7 +80,9 @@ class Viewer(process.ProcessNode):
         if now - self._status_heard > _SILENCE:
             self._page.show("status", None)
         unanswered = now - self._stop_asked > _STOP_PATIENCE
-        self._page.show("notice", "The controller has not answered Stop. Stop the robot by other means." * unanswered)
+        warning = "The controller has not answered Stop. Stop the robot by other means."
+        advice = self._stick.upkeep()
+        self._page.show("notice", warning if unanswered else advice)
 
     def _subscribe_while_watched(self) -> None:
         """The controller builds markers only for subscribers, so with no page open we cost it nothing."""
@@ -84,6 +90,7 @@ class Viewer(process.ProcessNode):
             feeds: list[tuple[Any, str, Callable[[Any], None], Any]] = [
                 (Path, "plan", self._on_plan, qos.LATCHED),
                 (MarkerArray, "controller/markers", self._on_markers, qos.SENSOR),
+                (MarkerArray, "controller/zones", self._on_zones, qos.LATCHED),
                 (PointCloud2, "controller/scan_points", self._on_scan, qos.SENSOR),
                 (MarkerArray, "tracks", self._on_tracks, qos.SENSOR),
                 (MarkerArray, "simulator/movers", self._on_movers, qos.SENSOR),
@@ -111,6 +118,14 @@ class Viewer(process.ProcessNode):
     def _on_markers(self, message: MarkerArray) -> None:
         self._page.show("horizon", [point for line in _lines(message, "horizon") for point in line])
         self._page.show("balls", _discs(message, "balls"))
+
+    def _on_zones(self, message: MarkerArray) -> None:
+        labels = [
+            {"place": layers.rows([pose_of(label.pose)])[0], "text": label.text, "kind": kind}
+            for kind in KINDS
+            for label in _shown(message, kind, Marker.TEXT_VIEW_FACING)
+        ]
+        self._page.show("zones", {"rings": {kind: _rings(message, kind) for kind in KINDS}, "labels": labels})
 
     def _on_tracks(self, message: MarkerArray) -> None:
         self._page.show("tracks", {"discs": _discs(message, "track"), "forecasts": _lines(message, "forecast")})
@@ -149,6 +164,13 @@ def _lines(message: MarkerArray, name: str) -> list[list[list[float]]]:
         layers.rows(pose_of(line.pose).transform(np.reshape([(point.x, point.y) for point in line.points], (-1, 2))))
         for line in _shown(message, name, Marker.LINE_STRIP)
     ]
+
+
+def _rings(message: MarkerArray, name: str) -> list[list[list[float]]]:
+    """The rows of x and y of each ring in a list of edges. A ring ends where the next edge begins elsewhere."""
+    points = [(point.x, point.y) for edges in _shown(message, name, Marker.LINE_LIST) for point in edges.points]
+    starts, ends = np.reshape(points, (-1, 2, 2)).swapaxes(0, 1)
+    return [layers.rows(ring) for ring in np.split(starts, np.flatnonzero((starts[1:] != ends[:-1]).any(axis=1)) + 1)]
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
-// Joins the socket, the gestures, the scene and the panel.
+// Joins the socket, the gestures, the keys, the scene and the panel.
 
 import { camera } from "./camera.js";
 import { Gestures } from "./gestures.js";
+import { Keys } from "./keys.js";
 import { applyColours, element, showPanel } from "./panel.js";
 import { drawScene } from "./scene.js";
 
@@ -18,6 +19,7 @@ const gestures = new Gestures(canvas, {
   onClick: () => element("how").classList.add("needed"),
   onChange: redraw,
 });
+const keys = new Keys({ canDrive: liveStatus, onRelease: sendKeys });
 
 function connect() {
   socket = new WebSocket(new URL("socket", location.href.split("#")[0].replace(/^http/, "ws")));
@@ -40,7 +42,13 @@ function send(message) {
 function askForChanges() {
   clearTimeout(watchdog);
   watchdog = setTimeout(() => setConnected(false), SILENCE_MS);
+  if (keys.held) sendKeys();
   send({ type: "next" });
+}
+
+// Held keys go out once for each answer, so a link that stalls stores up no driving for later.
+function sendKeys() {
+  send({ type: "keys", arrows: keys.arrows });
 }
 
 async function receive(changes) {
@@ -57,6 +65,7 @@ async function receive(changes) {
 
 function setConnected(now) {
   connected = now;
+  if (!liveStatus()) keys.release();
   showPanel(connected, liveStatus(), layers.notice);
   redraw();
 }
@@ -71,6 +80,7 @@ function sendGoal(pose) {
 function stop() {
   gestures.abandon();
   send({ type: "stop" });
+  keys.release();
   redraw();
 }
 

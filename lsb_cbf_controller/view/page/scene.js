@@ -12,11 +12,12 @@ export function drawScene(canvas, layers, goal) {
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.lineJoin = "round";
 
-  const { setup, world, status, movers, tracks, route = [], horizon = [], balls = [], scan = [] } = layers;
+  const { setup, world, status, zones, movers, tracks, route = [], horizon = [], balls = [], scan = [] } = layers;
   const { colours } = setup;
   pen.fillStyle = world?.extent ? colours.unknown : colours.floor;
   pen.fillRect(0, 0, camera.width, camera.height);
   if (world) drawWorld(pen, world, colours);
+  if (zones) drawZones(pen, zones, colours);
   if (movers) drawMovers(pen, movers, colours.mover);
   for (const [x, y, radius] of balls) {
     paint(pen, discs([[x, y]], radius * camera.scale), { fill: `${colours.ball}12`, stroke: `${colours.ball}90` });
@@ -51,6 +52,22 @@ function drawGrid(pen, { image, pixel, origin }) {
   pen.imageSmoothingEnabled = size < 1;
   pen.imageSmoothingQuality = "high";
   pen.drawImage(image, 0, 0);
+  pen.restore();
+}
+
+// Holes run the other way round, so one path of all rings leaves them open.
+function drawZones(pen, { rings, labels }, colours) {
+  for (const [kind, closed] of Object.entries(rings)) {
+    const path = new Path2D();
+    for (const corners of closed) path.addPath(outline(corners));
+    paint(pen, path, { fill: `${colours[kind]}30`, stroke: colours[kind], width: 1.5 });
+  }
+  pen.save();
+  Object.assign(pen, { font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  for (const { place, text, kind } of labels) {
+    pen.fillStyle = colours[kind];
+    pen.fillText(text, ...camera.toPixels(place));
+  }
   pen.restore();
 }
 

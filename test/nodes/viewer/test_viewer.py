@@ -7,12 +7,17 @@ import shutil
 import numpy as np
 import pytest
 import shapely
+from geometry_msgs.msg import Twist, TwistStamped
+from lsb_cbf_msgs.msg import Status
 from nav_msgs.msg import OccupancyGrid
 from nodes.probe import LATCHED, Probe, planar
-from nodes.processes import PATIENCE
+from nodes.processes import NODE, PATIENCE
 from nodes.stand_in import StandIn
+from PIL import ImageColor
 from playwright.sync_api import sync_playwright
 
+from lsb_cbf_controller.geometry.zones import Zone
+from lsb_cbf_controller.nodes.plumbing.zone_display import ZoneDisplay
 from lsb_cbf_controller.view.palette import COLOURS
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
@@ -166,3 +171,80 @@ def test_a_port_that_is_none_ends_the_launch_with_one_line(network):
     assert launch.popen.returncode == 2
     assert "parameter port" in launch.log
     assert "Traceback" not in launch.log
+
+
+def open_alone(browser, network, robot):
+    """The viewer, with a node that stands in for the controller."""
+    viewer = network.start([*NODE, "viewer", "--ros-args", "-p", f"robot:={robot}", "-p", "port:=0"])
+    controller = Probe(network, name="controller")
+    status = controller.create_publisher(Status, "status", LATCHED)
+    controller.create_timer(0.1, lambda: status.publish(Status(state="idle")))
+    visitor = Visitor(browser, network, viewer, 1000, 700)
+    visitor.await_state("idle")
+    return viewer, controller, visitor
+
+
+@pytest.mark.parametrize("kind", [Twist, TwistStamped])
+def test_the_arrow_keys_drive_only_while_they_are_held_and_the_page_is_there(browser, network, kind):
+    (network.folder / "robot.yaml").write_text("{robot_radius: 0.2, max_speed: 0.6, max_turn_rate: 2}")
+    viewer, controller, visitor = open_alone(browser, network, "robot.yaml")
+    keyboard, sent = visitor.page.keyboard, controller.commands
+
+    def hold(key, twist):
+        keyboard.down(key)
+        network.until(lambda: sent[-2:] == [twist] * 2)
+
+    def assert_it_stops():
+        network.until(lambda: sent[-1] == (0, 0))
+        network.run(0.2)
+        count = len(sent)
+        network.run(0.3)
+        assert (len(sent), sent[-1]) == (count, (0, 0))
+
+    keyboard.down("ArrowUp")
+    network.until(lambda: "no node listens on /cmd_vel_in" in visitor.reads("reason"))
+    controller.create_subscription(kind, "cmd_vel_in", controller.on_command, 100)
+    hold("ArrowUp", (0.6, 0))
+    hold("ArrowLeft", (0.6, 1))
+    keyboard.up("ArrowUp")
+    network.until(lambda: sent[-1] == (0, 1))
+    keyboard.up("ArrowLeft")
+    assert_it_stops()
+
+    hold("ArrowDown", (-0.1, 0))
+    visitor.page.evaluate("document.body.appendChild(document.createElement('iframe')).contentWindow.focus()")
+    assert_it_stops()
+    keyboard.up("ArrowDown")
+    visitor.page.evaluate("window.focus()")
+
+    hold("ArrowRight", (0, -1))
+    keyboard.press("Escape")
+    keyboard.down("ArrowRight")  # a repeat, as the key is still down
+    assert_it_stops()
+    keyboard.up("ArrowRight")
+
+    hold("ArrowUp", (0.6, 0))
+    if kind is Twist:
+        visitor.page.evaluate("WebSocket.prototype.send = () => {}")  # open, but dead, as over lost Wi-Fi
+    else:
+        viewer.popen.terminate()
+    assert_it_stops()
+    assert visitor.errors == []
+    assert "Traceback" not in viewer.log
+    visitor.page.close()
+
+
+def test_it_shows_the_zones_in_force_until_they_are_lifted(browser, network):
+    _, controller, visitor = open_alone(browser, network, "cross")
+    square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    zones = [Zone(square * 0.8 + (2, 0), holes=[square * 0.3 + (2, 0)]), Zone(square * 0.8 - (2, 0), 0.2)]
+    display = ZoneDisplay(controller)
+    controller.create_timer(0.05, lambda: display.show("map", zones))
+    network.until(lambda: visitor.colour_at(2, 0.6) != COLOURS["floor"])
+    out, slow = (ImageColor.getrgb(visitor.colour_at(x, 0.6)) for x in (2, -2))
+    assert (out[0] > out[1] + 15, slow[1] > slow[2] + 15) == (True, True)
+    assert visitor.colour_at(2, 0) == visitor.colour_at(0.8, 0.6) == COLOURS["floor"]
+    zones.clear()
+    network.until(lambda: visitor.colour_at(2, 0.6) == COLOURS["floor"])
+    assert visitor.errors == []
+    visitor.page.close()
