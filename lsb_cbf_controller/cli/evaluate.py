@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lsb_cbf_controller.cli.robot_flag import RobotOption, described_robot
 from lsb_cbf_controller.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 WorldOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A world file or a Nav2 map.", show_default="the shipped maze")
 ]
-RobotOption = Annotated[str, typer.Option(metavar="FILE", help="A robot file, or rectangle, triangle or cross.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 MAX_SEED = 2**32 - 1
 
@@ -47,7 +47,6 @@ def evaluate(
     from lsb_cbf_controller.clearance.learned import LearnedClearance
     from lsb_cbf_controller.files import shipped
     from lsb_cbf_controller.files.atomic import require_writable
-    from lsb_cbf_controller.files.robot import load_robot
     from lsb_cbf_controller.files.world import load_world
     from lsb_cbf_controller.learning.evaluation import affordable_poses, evaluate_model
 
@@ -55,7 +54,7 @@ def evaluate(
         if plot.suffix.lower() not in _STILLS:
             raise InputError(f"{plot}: this is no plot format; end the name in one of {', '.join(_STILLS)}")
         require_writable(plot)
-    scene, footprint = load_world(world or shipped.maze_file()), load_robot(shipped.robot_file(robot)).footprint
+    scene, footprint = load_world(world or shipped.maze_file()), described_robot(robot).robot.footprint
     model = model or shipped_model(robot)
     learned = LearnedClearance(model)
     learned.require(scene, footprint)

@@ -12,6 +12,7 @@ import typer
 from lsb_cbf_controller.cli.doctor import doctor
 from lsb_cbf_controller.cli.evaluate import evaluate
 from lsb_cbf_controller.cli.goto import GOTO_SETTINGS, goto
+from lsb_cbf_controller.cli.import_robot import import_robot
 from lsb_cbf_controller.cli.launch import launch
 from lsb_cbf_controller.cli.replay import ReplayCommand, replay
 from lsb_cbf_controller.cli.reproduce import reproduce
@@ -29,6 +30,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 app.command()(run)
+app.command("import")(import_robot)
 app.command()(doctor)
 app.command()(launch)
 app.command(context_settings=GOTO_SETTINGS)(goto)

@@ -16,7 +16,8 @@ from typing import Annotated
 
 import typer
 
-from lsb_cbf_controller.cli.evaluate import MAX_SEED, JsonOption, RobotOption, WorldOption, describe, plot_evaluation
+from lsb_cbf_controller.cli.evaluate import MAX_SEED, JsonOption, WorldOption, describe, plot_evaluation
+from lsb_cbf_controller.cli.robot_flag import RobotOption, described_robot
 from lsb_cbf_controller.errors import InputError, LsbCbfError
 
 WidthOption = Annotated[
@@ -43,7 +44,6 @@ def train(
     from lsb_cbf_controller.clearance.learned import LearnedClearance
     from lsb_cbf_controller.files import shipped
     from lsb_cbf_controller.files.atomic import replacing, require_writable
-    from lsb_cbf_controller.files.robot import load_robot
     from lsb_cbf_controller.files.world import load_world
     from lsb_cbf_controller.learning.evaluation import affordable_poses, evaluate_model
 
@@ -54,7 +54,7 @@ def train(
     plot = output.with_suffix(".errors.png")
     require_writable(output)
     require_writable(plot)
-    scene, footprint = load_world(world or shipped.maze_file()), load_robot(shipped.robot_file(robot)).footprint
+    scene, footprint = load_world(world or shipped.maze_file()), described_robot(robot).robot.footprint
     require_torch()
     from lsb_cbf_controller.learning.training import CHECKING_SHARE, PROBES, train_model
     from lsb_cbf_controller.paper.recipe import PAPER

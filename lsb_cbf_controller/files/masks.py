@@ -60,6 +60,14 @@ def mask_zones(mask: Grid, scale: MaskScale, top_speed: float) -> tuple[Zone, ..
     return checked_zones(zones)
 
 
+def load_masks(
+    keepout: str | os.PathLike[str] | None, speed: str | os.PathLike[str] | None, scale: MaskScale, top_speed: float
+) -> tuple[Zone, ...]:
+    """The zones of whichever of the two files is given."""
+    slow = load_speed_mask(speed, scale, top_speed) if speed else ()
+    return checked_zones((*(load_keepout_mask(keepout) if keepout else ()), *slow))
+
+
 def load_keepout_mask(path: str | os.PathLike[str]) -> tuple[Zone, ...]:
     """Raises `InputError` with the file, the field and the fix."""
     document = _mask_document(path)

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from lsb_cbf_controller.cli.evaluate import MAX_SEED, JsonOption, RobotOption, WorldOption
+from lsb_cbf_controller.cli.evaluate import MAX_SEED, JsonOption, WorldOption
 from lsb_cbf_controller.cli.numbers import within
 from lsb_cbf_controller.cli.progress import progress
+from lsb_cbf_controller.cli.robot_flag import RobotOption, described_robot
 from lsb_cbf_controller.sim.hardware import IDEAL, PRESETS, preset
 
 _LONGEST_RUN = 86_400.0
@@ -49,6 +50,8 @@ def run(
             "--map", metavar="FILE|none", help="What the robot is told of the world. It then has a lidar too."
         ),
     ] = None,
+    keepout_mask: Annotated[Path | None, typer.Option(metavar="FILE", help="A Nav2 keep-out mask's YAML.")] = None,
+    speed_mask: Annotated[Path | None, typer.Option(metavar="FILE", help="A Nav2 speed mask's YAML.")] = None,
     allow_unknown: Annotated[
         bool, typer.Option("--allow-unknown", help="Drive by lidar through what the map has not seen.")
     ] = False,
@@ -60,7 +63,12 @@ def run(
     ] = "ideal",
     time_limit: Annotated[float, typer.Option(metavar="S", help="Simulated seconds before it gives up.")] = 600.0,
     patience: Annotated[float, typer.Option(metavar="S", help="How long it waits for someone in the only way.")] = 25.0,
-    tolerance: Annotated[str, typer.Option(metavar="M,RAD", help="How near the goal is near enough.")] = "0.05,0.1",
+    tolerance: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M,RAD", help="How near the goal is near enough.", show_default="the robot file's, or 0.05,0.1"
+        ),
+    ] = None,
     pose_noise: Annotated[
         float, typer.Option(metavar="M", help="Standard deviation of the position it is told.")
     ] = 0.0,
@@ -90,12 +98,16 @@ def run(
     from lsb_cbf_controller.cli.run import checks, report
     from lsb_cbf_controller.cli.run.simulation import Simulation
     from lsb_cbf_controller.files import shipped
-    from lsb_cbf_controller.files.robot import load_robot
+    from lsb_cbf_controller.files.masks import load_masks
     from lsb_cbf_controller.files.world import load_scene, load_world
 
     checks.outputs(plot, trace)
-    facts, (truth, movers) = load_robot(shipped.robot_file(robot)), load_scene(world or shipped.maze_file())
+    described, (truth, movers) = described_robot(robot), load_scene(world or shipped.maze_file())
+    facts = described.robot
     known = truth if told is None else None if told.lower() == "none" else load_world(Path(told))
+    zones = load_masks(keepout_mask, speed_mask, described.speed_scale, facts.max_speed)
+    if known is not truth:  # no lidar could find the true world's zones
+        zones += truth.zones
     first, goals = checks.trip(robot, start, goal, truth)
     faults = preset(hardware, "--hardware")
     has_lidar = told is not None or faults != IDEAL or bool(movers)
@@ -105,10 +117,11 @@ def run(
         truth=truth,
         movers=movers,
         known=known,
+        zones=zones,
         start=first,
         goals=goals,
         model=checks.model(clearance.value, model, used, facts.footprint),
-        tolerance=checks.tolerance(tolerance),
+        tolerance=described.tolerance if tolerance is None else checks.tolerance(tolerance),
         paper=checks.paper_settings(controller.value, paper_setting or []),
         time_limit=within("--time-limit", time_limit, 0.0, _LONGEST_RUN, "s"),
         patience=within("--patience", patience, 0.0, _LONGEST_RUN, "s"),
@@ -123,6 +136,6 @@ def run(
     with progress("Getting ready (the first run on a machine compiles for about a minute)") as say:
         result = simulation.run(lambda step: say(f"{step.state.value}, {step.remaining:.1f} m to go"))
         say("Writing")
-        report.write(result, trace, plot, truth, facts.footprint)
+        report.write(result, trace, plot, truth.with_zones((*zones, *(known.zones if known else ()))), facts.footprint)
     typer.echo(report.describe(result, as_json))
     raise typer.Exit(int(result.outcome != "reached"))

@@ -11,6 +11,7 @@ from lsb_cbf_controller.clearance.learned import LearnedClearance
 from lsb_cbf_controller.clearance.source import LocalFeed
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
+from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.paper.settings import PaperSettings
 from lsb_cbf_controller.recording.blueprint import Blueprint, Services
@@ -31,6 +32,8 @@ class Simulation:
     truth: World
     movers: tuple[ScriptedMover, ...]
     known: World | None
+    zones: tuple[Zone, ...]
+    """Beside those of `known`."""
     start: Pose
     goals: list[Goal]
     model: LearnedClearance | None
@@ -48,6 +51,8 @@ class Simulation:
 
     def run(self, watch: Callable[[Step], None]) -> Run:
         with self._navigator() as navigator:
+            if self.zones:
+                navigator.set_zones(self.zones)
             return simulate(
                 navigator,
                 self.truth,

@@ -15,6 +15,8 @@ _SHARED = (
     Argument("controller", "default", "`paper` runs the paper's one-step controller.", CONTROLLERS),
     Argument("scan", "", "`false` drives without a lidar. Unset, the parameter decides: true.", _SWITCH),
     Argument("patience", "", "Seconds to wait at a blocked way. Unset, the parameter decides: 25."),
+    Argument("keepout_mask", "", "A Nav2 keep-out mask's YAML. Unset, the parameter decides: none."),
+    Argument("speed_mask", "", "A Nav2 speed mask's YAML. Unset, the parameter decides: none."),
     Argument("record", "", "A file to record the run in, for `lsb-cbf replay`."),
     Argument("params_file", "", "A ROS parameter file for the nodes, such as a copy of config/parameters.yaml."),
     Argument("viewer", "false", "Serve the live page.", _SWITCH),
@@ -23,7 +25,7 @@ _SHARED = (
 )
 
 _SIMULATED = (
-    Argument("robot", "cross", "`rectangle`, `triangle`, `cross`, or a robot file."),
+    Argument("robot", "cross", "`rectangle`, `triangle`, `cross`, a robot file or a Nav2 parameter file."),
     Argument("world", "maze", "`maze`, `crowd`, a world file or a Nav2 map YAML."),
     Argument("start", "", "x,y,yaw. Unset: a shipped world's own, or else 0,0,0."),
     Argument("goal", "", "The first goal: x,y or x,y,yaw. Unset: a shipped world's own, or else none."),
@@ -54,7 +56,7 @@ GRAPHS = {
     ),
     "navigation": Graph(
         (
-            Argument("robot", "", "The robot file. Required."),
+            Argument("robot", "", "A robot file or a Nav2 parameter file. Required, unless params_file is Nav2's."),
             Argument("map", "", "A Nav2 map YAML or a world file. Unset: the `map` topic, or else no map."),
             Argument("model", "", "A clearance model for this map and robot. Unset: exact clearance."),
             Argument("namespace", "", "The namespace of every node and topic."),

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.nodes.launching.arguments import Given, Value, file_path, robot_path, ros_name, switches
+from lsb_cbf_controller.nodes.launching.params_file import is_for_nav2, with_params_file
 from lsb_cbf_controller.nodes.launching.spec import NodeSpec
 from lsb_cbf_controller.nodes.launching.stack import stack
 
@@ -15,21 +16,19 @@ _OWN_TF = ("-r", "/tf:=tf", "-r", "/tf_static:=tf_static")
 
 
 def navigation(given: Given) -> list[NodeSpec]:
+    if not given["robot"] and is_for_nav2(given):
+        given = {**given, "robot": file_path(given, "params_file")}
     if not given["robot"]:
         raise InputError("robot: it is not set; give your robot's file as robot:=FILE")
     scene = {"robot": robot_path(given), "map": file_path(given, "map")}
     namespace = ros_name("namespace", given["namespace"]).lstrip("/")
     names = [*(["-r", f"__ns:=/{namespace}"] if namespace else []), *_remaps(given)]
     rviz_options = _OWN_TF if namespace and given["shared_tf"] == "false" else ()
-    clock, params_file = switches(given, "use_sim_time"), file_path(given, "params_file")
+    clock = switches(given, "use_sim_time")
+    nodes = stack(given, scene, file_path(given, "model"), _settings(given), rviz_options)
     return [
-        replace(
-            node,
-            parameters={**node.parameters, **clock},
-            ros_options=(*names, *node.ros_options),
-            params_file=params_file,
-        )
-        for node in stack(given, scene, file_path(given, "model"), _settings(given), rviz_options)
+        replace(node, parameters={**node.parameters, **clock}, ros_options=(*names, *node.ros_options))
+        for node in with_params_file(given, nodes, namespace)
     ]
 
 

@@ -12,6 +12,7 @@ from lsb_cbf_controller.files import shipped
 from lsb_cbf_controller.nodes.launching.arguments import Given, Value, file_path, numbers, robot_path, whole_number
 from lsb_cbf_controller.nodes.launching.gazebo import gazebo_nodes
 from lsb_cbf_controller.nodes.launching.installation import has_screen
+from lsb_cbf_controller.nodes.launching.params_file import with_params_file
 from lsb_cbf_controller.nodes.launching.spec import NodeSpec
 from lsb_cbf_controller.nodes.launching.stack import stack
 
@@ -91,8 +92,7 @@ def _senses(given: Given) -> dict[str, Value]:
 def _confined(given: Given, nodes: list[NodeSpec]) -> list[NodeSpec]:
     """Whatever domain this runs in, the simulation stays off the network, where a real robot may be."""
     local = _local_discovery() if given["localhost_only"] == "true" else {}
-    params_file = file_path(given, "params_file")
-    return [replace(node, params_file=params_file, environment={**node.environment, **local}) for node in nodes]
+    return [replace(node, environment={**node.environment, **local}) for node in with_params_file(given, nodes)]
 
 
 def _local_discovery() -> dict[str, str]:

@@ -7,7 +7,15 @@ import shutil
 from collections.abc import Mapping, Sequence
 
 from lsb_cbf_controller.files import shipped
-from lsb_cbf_controller.nodes.launching.arguments import Given, Value, new_file_path, numbers, switches, whole_number
+from lsb_cbf_controller.nodes.launching.arguments import (
+    Given,
+    Value,
+    file_path,
+    new_file_path,
+    numbers,
+    switches,
+    whole_number,
+)
 from lsb_cbf_controller.nodes.launching.installation import has_screen
 from lsb_cbf_controller.nodes.launching.spec import NodeSpec
 
@@ -20,6 +28,7 @@ def stack(
     """`scene` names the robot file and the map. `settings` are further parameters of the controller."""
     scene = {name: file for name, file in scene.items() if file}
     controller: dict[str, Value] = {**scene, **settings, **switches(given, "scan"), **numbers(given, "patience")}
+    controller |= {name: mask for name in ("keepout_mask", "speed_mask") if (mask := file_path(given, name))}
     if record := new_file_path(given, "record"):
         controller["record"] = record
     nodes = []
