@@ -16,6 +16,8 @@ PAGES = {
     "random_worlds": "benchmarks.md",
     "hardware": "benchmarks.md",
     "people": "benchmarks.md",
+    "sticks": "benchmarks.md",
+    "paths": "benchmarks.md",
     "side_by_side": "benchmarks.md",
     "barn": "benchmarks.md",
     "doors": "benchmarks.md",

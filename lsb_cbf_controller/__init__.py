@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.navigator import Navigator
     from lsb_cbf_controller.perception.clouds.cloud import Cloud
     from lsb_cbf_controller.perception.scan import Scan
+    from lsb_cbf_controller.planning.refusal import RefusalError
     from lsb_cbf_controller.robot.facts import Robot
     from lsb_cbf_controller.status import Cause, State, Step
 
@@ -33,6 +34,7 @@ __all__ = [
     "Mover",
     "Navigator",
     "Pose",
+    "RefusalError",
     "Robot",
     "Scan",
     "State",
@@ -59,6 +61,7 @@ _HOMES = {
     "navigator": ("Navigator",),
     "perception.clouds.cloud": ("Cloud",),
     "perception.scan": ("Scan",),
+    "planning.refusal": ("RefusalError",),
     "status": ("Cause", "State", "Step"),
 }
 

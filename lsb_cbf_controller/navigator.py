@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -27,13 +27,18 @@ from lsb_cbf_controller.perception.sensors import MAX_SCANS
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.safety.guard import Guard
+from lsb_cbf_controller.safety.nearest import admit_nearest
 from lsb_cbf_controller.safety.unguarded import Unguarded
 from lsb_cbf_controller.status import State, Step
+from lsb_cbf_controller.trip.direct.manoeuvres import Spin, Straight
+from lsb_cbf_controller.trip.direct.stick import as_twist
+from lsb_cbf_controller.trip.enquiries import Enquiries
+from lsb_cbf_controller.trip.following import Path, PathGoals
+from lsb_cbf_controller.trip.goals import Goals
 from lsb_cbf_controller.trip.job import InlineExecutor
 from lsb_cbf_controller.trip.mission import Mission
 from lsb_cbf_controller.trip.patience import PATIENCE
 from lsb_cbf_controller.trip.trip import Trip
-from lsb_cbf_controller.trip.verdict import Verdict
 from lsb_cbf_controller.warm_up import warm_up
 
 _NO_PROPOSAL = Proposal(np.empty((0, 2)))
@@ -82,6 +87,7 @@ class Navigator:
         self._estimator = Estimator(robot)
         self._surroundings = Surroundings(robot, world, lidar=lidar, allow_unknown=allow_unknown, tracks=parts.predicts)
         self._trip = Trip(robot, self._surroundings, executor or InlineExecutor(), parts.mission, patience)
+        self._enquiries = Enquiries(self._surroundings, self._trip.desk)
         self._controller = parts.controller or Tracker(robot.footprint)
         self._guard = Guard(robot, self._surroundings.is_known) if parts.guarded else Unguarded(robot)
 
@@ -97,7 +103,29 @@ class Navigator:
 
     def set_goal(self, goals: Goal | Sequence[Goal], tolerance: Tolerance = Tolerance()) -> None:
         """Drive to a goal, or through several. A goal that cannot be used is refused by the next step."""
-        self._trip.begin(goals, tolerance)
+        self._trip.begin(lambda: Goals(goals, tolerance))
+
+    def follow(self, path: Path, tolerance: Tolerance = Tolerance()) -> None:
+        """Drive closely along points (x, y) or (x, y, yaw), and leave them only to get round something."""
+        self._trip.begin(lambda: PathGoals(path, tolerance, self.robot))
+
+    def spin(self, angle: float) -> None:
+        """Turn on the spot by so many radians, anticlockwise, or as far as is safe."""
+        self._trip.begin_manoeuvre(Spin, angle)
+
+    def drive_straight(self, distance: float, speed: float | None = None) -> None:
+        """Drive so many metres along the heading, or as far as is safe, at up to `speed` m/s. Below 0 it backs up."""
+        self._trip.begin_manoeuvre(Straight, distance, speed)
+
+    def steer(self, twist: Twist) -> None:
+        """With no goal, send this twist for the next 0.5 s where it is safe, and the nearest safe one where not."""
+        self._trip.steer(as_twist(twist))
+
+    def plan(
+        self, start: Pose | None, goals: Goal | Sequence[Goal], tolerance: Tolerance = Tolerance()
+    ) -> Future[Array]:
+        """The poses (n, 3) of a route from `start`, or from the robot, without driving it; or else a `RefusalError`."""
+        return self._enquiries.ask(self.robot, start, goals, tolerance)
 
     def cancel(self) -> None:
         """Brake, and drop the goal."""
@@ -117,6 +145,8 @@ class Navigator:
         """Drop all that scans and clouds have shown. Call it when the robot is carried, or its pose changes frame."""
         self._surroundings.forget()
         self._estimator.forget()
+        if self._trip.direct is not None:
+            self._trip.direct.forget()
 
     def set_limits(self, speed_limit: float | None = None, margin: float | None = None) -> None:
         """Keep below `speed_limit` m/s (infinity lifts it), or keep another `margin`. None leaves one as it is."""
@@ -136,19 +166,22 @@ class Navigator:
             return self.brake(now, "the pose or the twist is not finite")
         base, known, trip, guard = self._estimator, self._surroundings, self._trip, self._guard
 
-        estimate = base.update(now, pose, twist, odometry, has_goal=trip.mission is not None)
+        estimate = base.update(now, pose, twist, odometry, has_goal=trip.is_at_work)
         guard.catch_up(estimate.lapse)
         fix = known.update(estimate, _as_list(scan), None if movers is None else as_table(movers))
 
         ahead = base.ahead(fix.pose)  # All that follows is about where this command will take effect.
-        trip.advance(fix, ahead, estimate.lapse, base, guard.stop)
+        trip.advance(estimate, fix, ahead, base, guard.stop)
         situation = trip.situation(ahead, base, guard.stop)  # With the way past movers, if any are near.
         if situation is None:
             trip.note(was_proposed=False)
             return self._report(guard.brake_among(known.obstacles.suspected, ahead, known.clearance(ahead)), fix.pose)
 
-        proposal = Proposal(trip.creep[:1]) if len(trip.creep) else self._controller.propose(situation)
-        meant, refusal = guard.admit(situation, base.wheels.least.lifted(proposal.twists))
+        if trip.direct is not None:  # A stick, a spin or a straight drive needs no route and no solver.
+            proposal, (meant, refusal) = _NO_PROPOSAL, admit_nearest(guard, self.robot.footprint, situation)
+        else:
+            proposal = Proposal(trip.creep[:1]) if len(trip.creep) else self._controller.propose(situation)
+            meant, refusal = guard.admit(situation, base.wheels.least.lifted(proposal.twists))
         trip.note(refusal, was_proposed=True)
         return self._report(meant, fix.pose, proposal)
 
@@ -165,15 +198,15 @@ class Navigator:
     def _report(self, meant: Twist, pose: Pose | None, proposal: Proposal = _NO_PROPOSAL) -> Step:
         trip, base = self._trip, self._estimator
         command = base.send(meant)
-        verdict = trip.settle(pose, base)
-        base.in_control = verdict.state.active
+        verdict, is_guarded = trip.report(pose, base)
+        self._enquiries.pose = pose or self._enquiries.pose
         return Step(
             command,
-            *(Verdict(State.BRAKING, reason=trip.refusal) if trip.refusal else verdict),
+            *verdict,
             clearance=self._surroundings.clearance(pose) if pose else math.nan,
             remaining=trip.remaining,
-            waypoints_left=len(trip.goals_left),
-            guarded=bool(trip.refusal),
+            waypoints_left=trip.mission.goals.count if trip.mission else 0,
+            guarded=is_guarded,
             horizon=proposal.horizon,
             balls=proposal.balls,
             learned_balls=proposal.learned_balls,

@@ -48,3 +48,5 @@ class Situation(NamedTuple):
     """Their discs (n, 5)."""
     is_continued: bool = False
     """Whether the controller's last plan was sent as it stood, along this same route."""
+    comfort: float = 0.0
+    """With no route: the clearance that the robot eases up to. It is no less than the floor."""

@@ -18,6 +18,7 @@ class State(str, Enum):
     DRIVING = "driving"
     BRAKING = "braking"
     WAITING = "waiting"
+    STEERING = "steering"
     REACHED = "reached"
     REFUSED = "refused"
     STUCK = "stuck"
@@ -26,7 +27,7 @@ class State(str, Enum):
     @property
     def active(self) -> bool:
         """Whether the robot is still at work. An outcome is only reported once the command is zero."""
-        return self in (State.PLANNING, State.DRIVING, State.BRAKING, State.WAITING)
+        return self in (State.PLANNING, State.DRIVING, State.BRAKING, State.WAITING, State.STEERING)
 
 
 class Cause(str, Enum):
@@ -45,6 +46,7 @@ class Cause(str, Enum):
     NO_TRANSFORM = "no_transform"
     PREEMPTED = "preempted"
     SHUTDOWN = "shutdown"
+    START_OUTSIDE = "start_outside"
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,11 @@ class Step:
     clearance: float = float("nan")
     """Exact metres from the body to the nearest known obstacle; NaN without a pose."""
     remaining: float = 0.0
-    """Metres of route left."""
+    """Metres of route left; in a spin, radians."""
     waypoints_left: int = 0
-    """Goals not yet passed, the last one included."""
+    """Goals, or points of a path, not yet passed, the last one included."""
     guarded: bool = False
-    """Whether the guard replaced the controller's proposal."""
+    """Whether the guard replaced the controller's proposal, or the twist given to `steer`."""
     horizon: Array = field(default_factory=lambda: np.empty((0, 3)))
     """The poses (n, 3) that the controller expects over the next ticks."""
     balls: Array = field(default_factory=lambda: np.empty((0, 4)))

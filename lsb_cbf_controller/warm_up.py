@@ -9,12 +9,13 @@ from functools import cache
 import numpy as np
 
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
+from lsb_cbf_controller.control.assist import Assist
 from lsb_cbf_controller.control.tracker import Tracker
 from lsb_cbf_controller.estimation.estimate import Doubt
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.mover import Mover
-from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.beams import BEAM_COLUMNS
 from lsb_cbf_controller.perception.clearing import free_crossed
@@ -24,12 +25,15 @@ from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.passing.tactics import STAGES, tick_by_tick
 from lsb_cbf_controller.planning.planner import Request, plan
 from lsb_cbf_controller.planning.route.alarms import first_alarm
+from lsb_cbf_controller.planning.route.course import Course, Stretch
 from lsb_cbf_controller.planning.route.creep import creep_along
 from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.route.knots import knots_of_stop
+from lsb_cbf_controller.robot.aiming import closing_speed, toward_line, within_limits
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.stops import ticks_to_stop
 from lsb_cbf_controller.safety.guard import Guard
+from lsb_cbf_controller.safety.nearest import admit_nearest
 from lsb_cbf_controller.safety.yielding import yields
 from lsb_cbf_controller.situation import Situation
 from lsb_cbf_controller.trip.giving_way import LOOKAHEAD_TICKS, GivingWay
@@ -57,6 +61,8 @@ def warm_up() -> None:
     request = Request(robot, world, world.tree[:0], lead_in, (Goal(1.7, 0.0),), Tolerance())
     route = plan(request)
     Job(replace(request, goals=(Goal(2.5, 0.0),))).run()
+    course = Course(np.array([[0.0, 0.0], [0.2, 0.0], [0.2, 0.3]]), np.zeros(3), robot)
+    plan(replace(request, goals=(Goal(0.2, 0.3),), stretch=Stretch(course, None)))
     first_alarm(world.tree, body, route.knots, route.alarms, 0, 1)
     arc_is_clear(world.tree, body, (*start,), 0.0, 1.0, 0.0)
     creep_along(route.knots, limits, 0.0)
@@ -74,3 +80,12 @@ def warm_up() -> None:
     Guard(robot, lambda _pose, _twists: False).admit(
         situation._replace(limits=limits._replace(stall=0.0)), proposal.twists
     )
+    _drive_directly(robot, situation._replace(comfort=0.01))
+
+
+def _drive_directly(robot: Robot, situation: Situation) -> None:
+    wanted = Twist(*within_limits(robot.limits, 1.0, 0.0))
+    Assist(robot.footprint).bend(situation, wanted, is_held=True)
+    toward_line(robot.limits, (*situation.pose,), (*situation.pose,), closing_speed(1.0, 1.0), 1.0)
+    refusing = Guard(robot, lambda _pose, _twists: False)
+    admit_nearest(refusing, robot.footprint, situation._replace(twists=np.array([wanted, wanted])))

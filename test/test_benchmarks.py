@@ -11,6 +11,8 @@ SECTIONS = [
     "random_worlds",
     "hardware",
     "people",
+    "sticks",
+    "paths",
     "side_by_side",
     "barn",
     "doors",

@@ -22,7 +22,7 @@ _PAD = 0.003
 """Reaches by which a route stays above the guard's floor, so that the guard always lets the robot follow it."""
 _LEAST_FLOOR = 0.001
 """Reaches. Even a margin of 0 keeps this."""
-_ELBOW_ROOM = 0.015
+ELBOW_ROOM = 0.015
 """Reaches beyond the floor. With less, a robot can hardly turn."""
 _NUDGE = 0.7
 """The share of the tolerance by which a goal may be moved to give it room."""
@@ -49,7 +49,7 @@ def usual_floors(robot: Robot) -> Floors:
 def escape_clearance(robot: Robot) -> float:
     """The clearance at which a robot has left its margin for good."""
     floor, reach = usual_floors(robot).floor, robot.footprint.reach
-    return floor + max(min(floor, 0.1 * reach), _ELBOW_ROOM * reach)
+    return floor + max(min(floor, 0.1 * reach), ELBOW_ROOM * reach)
 
 
 def leaving_floors(robot: Robot, clearance: float, held: float | None) -> Floors:
@@ -61,7 +61,7 @@ def leaving_floors(robot: Robot, clearance: float, held: float | None) -> Floors
     floor, reach = usual_floors(robot).floor, robot.footprint.reach
     if held is not None and clearance > min(held, floor):
         floor = min(held, floor)
-    elif clearance < floor + _ELBOW_ROOM * reach:
+    elif clearance < floor + ELBOW_ROOM * reach:
         floor = min(floor, clearance / 2)
     return Floors(floor, floor + min(_PAD * reach, (clearance - floor) / 2))
 
@@ -76,7 +76,7 @@ def arrival_poses(space: Space, world: World, start: Pose, goal: Goal, tolerance
     else:
         headings, swing = [goal.yaw], _NUDGE * min(tolerance.radians, math.pi)
     exact = np.array([[goal.x, goal.y, heading] for heading in headings], float)
-    wanted = need + _ELBOW_ROOM * space.reach
+    wanted = need + ELBOW_ROOM * space.reach
     rows = np.column_stack([exact, signed_batch(space.tree, space.body, exact)[:, VALUE]])
     for shift in (0.0, min(_NUDGE * tolerance.metres, space.reach)):
         if rows[:, ARRIVAL_CLEARANCE].max() < wanted and (shift or goal.yaw is None):

@@ -10,10 +10,12 @@ from lsb_cbf_controller.clearance.body import VALUE, signed
 from lsb_cbf_controller.geometry.pose import REST, TICK, XY, XY_YAW, Array, Goal, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.tree import COLUMNS
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.planning.ends import Floors, leaving_floors
+from lsb_cbf_controller.planning.detours import Detours
+from lsb_cbf_controller.planning.ends import Floors, leaving_floors, usual_floors
 from lsb_cbf_controller.planning.itinerary import Itinerary
 from lsb_cbf_controller.planning.refusal import RefusalError, place
 from lsb_cbf_controller.planning.route.alarms import alarm_levels
+from lsb_cbf_controller.planning.route.course import Stretch
 from lsb_cbf_controller.planning.route.knots import FLOOR, remeshed
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.planning.route.smoothing import smoothed
@@ -43,6 +45,8 @@ class Request:
     """Without smoothing, the route's arcs join exactly and can be followed with no feedback."""
     fences: Array = field(default_factory=lambda: np.empty((0, COLUMNS)))
     """The tree of the keep-out zones."""
+    stretch: Stretch | None = None
+    """A course to keep to on the way to the one goal."""
 
 
 def plan(request: Request) -> Route:
@@ -50,24 +54,36 @@ def plan(request: Request) -> Route:
     robot, mapped, added = request.robot, request.world.tree, np.vstack([request.scanned, request.fences])
     space = space_of(robot, np.vstack([mapped, added]) if len(added) else mapped)
     lead_in, floors = _lead_in(space, request)
-    knots = lead_in[-1:]
-    if request.goals:
-        finder = LegFinder(space, robot, _extent(request, space.tree), floors.floor)
-        itinerary = Itinerary(space, robot, request.world, finder, request.goals, request.tolerance)
-        knots = itinerary.knots(Pose(*lead_in[-1, XY_YAW].tolist()), floors)
-    if len(knots) == 1:
-        knots = knots.repeat(2, axis=0)
-    elif request.smooth:
-        entry = _last_full_twist(space, lead_in)
-        better = smoothed(space, knots, entry)
-        knots = (
-            remeshed(space, knots, durations(space, timed(space, knots), entry) / TICK) if better is None else better
-        )
-    knots = np.vstack([lead_in[:-1], knots])
+    knots, stations = _onward(space, request, lead_in, floors) if request.goals else (lead_in[-1:], None)
+    knots = np.vstack([lead_in[:-1], knots.repeat(2, axis=0) if len(knots) == 1 else knots])
+    if stations is not None and request.stretch is not None:
+        reached = stations[0] if request.stretch.reached is None else request.stretch.reached
+        before = np.linspace(reached, stations[0], len(knots) - len(stations), endpoint=False)
+        stations = np.concatenate([before, stations])
     schedule = timed(space, knots)
     if robot.max_stall:
         allow_for_stalls(space, knots, schedule)
-    return Route(knots, schedule, alarm_levels(space, knots), len(lead_in) - 1)
+    return Route(knots, schedule, alarm_levels(space, knots), len(lead_in) - 1, stations)
+
+
+def _onward(space: Space, request: Request, lead_in: Array, floors: Floors) -> tuple[Array, Array | None]:
+    """The knots from the end of the lead-in; and along a course, their stations."""
+    robot, here = request.robot, Pose(*lead_in[-1, XY_YAW].tolist())
+    finder = LegFinder(space, robot, _extent(request, space.tree), floors.floor)
+
+    def legs(start: Pose, floors: Floors, goals: tuple[Goal, ...], tolerance: Tolerance) -> Array:
+        knots = Itinerary(space, robot, request.world, finder, goals, tolerance).knots(start, floors)
+        if len(knots) == 1 or not request.smooth:
+            return knots
+        entry = _last_full_twist(space, lead_in) if start == here else REST
+        if (better := smoothed(space, knots, entry)) is not None:
+            return better
+        return remeshed(space, knots, durations(space, timed(space, knots), entry) / TICK)
+
+    if request.stretch is None:
+        return legs(here, floors, request.goals, request.tolerance), None
+    detours = Detours(space, usual_floors(robot), request.stretch, legs)
+    return detours.knots(lead_in, floors, request.goals[-1], request.tolerance)
 
 
 def _lead_in(space: Space, request: Request) -> tuple[Array, Floors]:
@@ -97,6 +113,8 @@ def _extent(request: Request, tree: Array) -> tuple[float, float, float, float]:
     if request.world.extent is not None:
         return request.world.extent
     points, row = [*request.lead_in[:, XY].tolist(), *(goal.xy for goal in request.goals)], 0
+    if request.stretch is not None:
+        points += [request.stretch.course.points.min(axis=0), request.stretch.course.points.max(axis=0)]
     while row < len(tree):
         x, y, half_x, half_y, _, jump = tree[row].tolist()
         points += [(x - half_x, y - half_y), (x + half_x, y + half_y)]

@@ -7,7 +7,7 @@ from lsb_cbf_controller.status import Cause
 
 
 class RefusalError(LsbCbfError):
-    """Why there is no route. The navigator reports it as an outcome, so it never reaches a caller."""
+    """Why there is no route. A trip reports it as an outcome, and `Navigator.plan` through its future."""
 
     def __init__(self, cause: Cause, reason: str) -> None:
         super().__init__(reason)

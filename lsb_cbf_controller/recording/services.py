@@ -62,7 +62,7 @@ class _GatedExecutor(Executor):
 class _GatedFuture:
     def __init__(self, future: Future[Any], is_done: Callable[[Future[Any]], bool]) -> None:
         self._future, self._is_done = future, is_done
-        self.cancel, self.result = future.cancel, future.result
+        self.cancel, self.result, self.add_done_callback = future.cancel, future.result, future.add_done_callback
 
     def done(self) -> bool:
         return self._is_done(self._future)

@@ -19,7 +19,7 @@ import numpy as np
 from lsb_cbf_controller.estimation.estimate import Doubt, Lapse
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
 from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pair, Pose, Twist, V
-from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.facts import Limits, Robot
 from lsb_cbf_controller.robot.limits import reachable
 from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
 from lsb_cbf_controller.safety.verify import is_safe
@@ -30,7 +30,7 @@ _RETREATS = (1.0, 0.5)
 """Shares of the way from the remembered stop's command to the proposed one, tried in turn."""
 _TOUCHING = 1e-6
 _ESCAPE_TICKS = 20
-_SOMEONE = "the robot could not stop before someone crosses its way"
+SOMEONE = "the robot could not stop before someone crosses its way"
 
 
 class Guard:
@@ -60,13 +60,21 @@ class Guard:
         for share in _RETREATS:
             v, omega = (self.stop[0] + share * (twists[0] - self.stop[0])).tolist()
             command = reachable(limits, (*situation.twist,), v, omega)
-            for motion in self._stops(command, path):
+            for motion in self._stops(limits, command, path):
                 if not (trouble := self._objection(situation, motion)):
                     return self._commit(motion), why
             why = why or trouble
-        if why == _SOMEONE and (evasion := self._evasion(situation, path)) is not None:
+        if why == SOMEONE and (evasion := self._evasion(situation, path)) is not None:
             return self._commit(evasion), why
         return self.brake_among(tree, pose, clearance), why
+
+    def objection_to(self, situation: Situation, command: Pair, path: Array) -> str:
+        """Why no stop after a command can be verified, if none can. It commits to nothing."""
+        trouble = ""
+        for motion in self._stops(situation.limits, command, path):
+            if not (trouble := self._objection(situation, motion)):
+                break
+        return trouble
 
     def brake(self) -> Twist:
         """The next command of the remembered stop."""
@@ -82,11 +90,11 @@ class Guard:
                 self.stop = shortest
         return self.brake()
 
-    def _stops(self, command: Pair, path: Array) -> Iterator[Array]:
+    def _stops(self, limits: Limits, command: Pair, path: Array) -> Iterator[Array]:
         """The ways to rest after a command."""
-        yield stop_on_arc(self._limits, command)
-        if not self._limits.stall:
-            yield stop_on_path(self._limits, command, path)
+        yield stop_on_arc(limits, command)
+        if not limits.stall:
+            yield stop_on_path(limits, command, path)
 
     def _evasion(self, situation: Situation, path: Array) -> Array | None:
         """When a forecast has changed so that not even the remembered stop yields, straight braking may be the worst.
@@ -98,7 +106,9 @@ class Guard:
         v = path[0, V] if self._yields(situation, path[:_ESCAPE_TICKS]) else self.stop[0, V]
         command = reachable(self._limits, (*situation.twist,), v, path[0, OMEGA])
         still = situation._replace(movers=NO_MOVERS)
-        return next((stop for stop in self._stops(command, path) if not self._objection(still, stop)), None)
+        return next(
+            (stop for stop in self._stops(self._limits, command, path) if not self._objection(still, stop)), None
+        )
 
     def _yields(self, situation: Situation, motion: Array) -> bool:
         return yields(situation.movers, self._body, (*situation.pose,), motion, (*situation.doubt,))
@@ -113,7 +123,7 @@ class Guard:
             return "the robot could not stop clear of an obstacle"
         for timing in (on_time, motion)[: 1 + bool(held)] if len(movers) else ():
             if not self._yields(situation, timing):
-                return _SOMEONE
+                return SOMEONE
         if not self._is_known(pose, motion):
             return "the robot could not stop within space that it has seen to be free"
         return ""

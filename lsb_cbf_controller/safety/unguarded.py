@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import OMEGA, Array, Twist, V
+from lsb_cbf_controller.geometry.pose import OMEGA, Array, Pair, Twist, V
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.limits import reachable
 from lsb_cbf_controller.robot.stops import stop_on_arc
@@ -17,6 +17,10 @@ class Unguarded(Guard):
 
     def __init__(self, robot: Robot) -> None:
         super().__init__(robot, lambda _pose, _twists: True)
+
+    def objection_to(self, situation: Situation, command: Pair, path: Array) -> str:
+        """None."""
+        return ""
 
     def admit(self, situation: Situation, twists: Array) -> tuple[Twist, str]:
         """The plan's first twist; braking if there is none."""

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Triple, wrap
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.planning.refusal import RefusalError
+from lsb_cbf_controller.planning.route.course import Stretch
+from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.space import WAYPOINT_HEADING, WAYPOINT_RADIUS
 from lsb_cbf_controller.status import Cause
 
@@ -34,9 +36,14 @@ class Goals:
             raise RefusalError(Cause.INVALID_GOAL, f"{len(self.left)} goals were given; give 1 to {MAX_GOALS}")
         if not all(part > 0 for part in self.tolerance):
             raise RefusalError(Cause.INVALID_GOAL, "the tolerance must be above 0, in metres and in radians")
-        self.given = self.left, self.tolerance
+        self.given: object = self.left, self.tolerance
         self.offset: Triple = (0.0, 0.0, 0.0)
         """The pose that the robot drives by, less its localiser's. The last goal has to be met by the localiser's."""
+
+    @property
+    def count(self) -> int:
+        """How many are not yet passed."""
+        return len(self.left)
 
     @property
     def aim(self) -> Goal:
@@ -75,6 +82,13 @@ class Goals:
     def pass_by(self, pose: Pose) -> None:
         """Tick off each next waypoint that the robot is at."""
         self.left = self.left[self.passed_at(pose) :]
+
+    def keep_up_with(self, follower: Follower) -> None:
+        """The robot has got this far along a route to these goals. Only a path needs to know."""
+
+    def stretch(self, handover: float | None) -> Stretch | None:
+        """What is left of the path to keep to, if there is one."""
+        return None
 
     def are_met(self, pose: Pose, share: float = 1.0) -> bool:
         """Whether only the last goal is left, and the pose is within this share of its tolerance."""

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from lsb_cbf_controller.clearance.fingerprint import world_fingerprint
-from lsb_cbf_controller.geometry.pose import Array, Goal
+from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.clearing import Sightings, cleared
+from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.planner import Request, plan
 from lsb_cbf_controller.planning.refusal import RefusalError
 from lsb_cbf_controller.planning.route.route import Route
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause
 
 _GOAL_CAUSES = (Cause.GOAL_IN_OBSTACLE, Cause.GOAL_IN_UNKNOWN, Cause.GOAL_OUTSIDE)
@@ -70,7 +72,7 @@ class Job:
         return result, request.world
 
     def _plan(self, request: Request) -> Route | Refusal:
-        if self.shuns_reversing:
+        if self.shuns_reversing and request.stretch is None:
             forward_only = _attempt(replace(request, robot=replace(request.robot, max_reverse_speed=0.0)))
             if isinstance(forward_only, Route):
                 return forward_only
@@ -79,6 +81,27 @@ class Job:
         if is_goal_refused and self.last_goal is not None and self.last_goal != request.goals[-1]:
             return _attempt(replace(request, goals=(*request.goals[:-1], self.last_goal)))
         return result
+
+
+def job_among(
+    known: Surroundings,
+    robot: Robot,
+    pose: Pose,
+    lead_in: Array,
+    goals: tuple[Goal, ...],
+    tolerance: Tolerance,
+    *,
+    is_first: bool,
+) -> Job:
+    """A plan among all that a robot at `pose` knows now."""
+    if known.fastest_reverse < robot.max_reverse_speed:
+        robot = replace(robot, max_reverse_speed=known.fastest_reverse)
+    return Job(
+        Request(robot, known.chart.world, known.sensed, lead_in, goals, tolerance, fences=known.fences.tree),
+        sightings=known.chart.sightings(pose),
+        is_first=is_first,
+        shuns_reversing=not (known.chart.exists or known.sees_behind),
+    )
 
 
 def _attempt(request: Request) -> Route | Refusal:

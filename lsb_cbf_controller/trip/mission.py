@@ -21,7 +21,7 @@ from lsb_cbf_controller.trip.looking import Lookout
 from lsb_cbf_controller.trip.patience import RETRY_TICKS, WAITS_FOR_SOMEONE, Patience, out_of_patience
 from lsb_cbf_controller.trip.planning_desk import Motion, Order, PlanningDesk
 from lsb_cbf_controller.trip.pursuit import Pursuit
-from lsb_cbf_controller.trip.verdict import Verdict
+from lsb_cbf_controller.trip.verdict import BLIND, TRESPASSING, Verdict
 from lsb_cbf_controller.trip.watch import ProgressWatch
 
 _OFF_ROUTE = 0.6
@@ -36,8 +36,6 @@ _SECOND_LOOK_AT, _STALE_TICKS = 2, 30
 """After so many refusals, what has not been hit for this long is forgotten, once, so that the robot goes to look."""
 _HELD_UP = 1.5
 """Seconds without headway among movers, from which the robot is said to wait."""
-_BLIND = "the lidar is blind: it returns nothing from what it should see; it may be covered or broken"
-_TRESPASSING = "the robot is inside a keep-out zone; check its pose, or steer it out"
 
 
 class Mission:
@@ -89,10 +87,10 @@ class Mission:
         self.goals.pass_by(motion.pose)
         if self._known.is_blind:
             self.replan()
-            self.verdict = Verdict(State.WAITING if motion.is_at_rest else State.BRAKING, reason=_BLIND)
+            self.verdict = Verdict(State.WAITING if motion.is_at_rest else State.BRAKING, reason=BLIND)
             return
         if self._known.fences.is_trespassing:
-            self._end(Verdict(State.STUCK if self.pursuit else State.REFUSED, Cause.START_IN_CONTACT, _TRESPASSING))
+            self._end(Verdict(State.STUCK if self.pursuit else State.REFUSED, Cause.START_IN_CONTACT, TRESPASSING))
             return
         if self.driven is not None:
             self._drive(self.driven, motion, has_scanned=has_scanned)
@@ -146,6 +144,8 @@ class Mission:
             self.replan()
             return
         pursuit.advance(motion.pose, motion.ticks)
+        if pursuit is self.pursuit:
+            self.goals.keep_up_with(pursuit.follower)
         is_current = self.verdict.state is State.DRIVING
         if self._is_map_unchecked or (has_scanned and not is_current):
             pursuit.inspect(self._known.obstacles.everything, whole=True)

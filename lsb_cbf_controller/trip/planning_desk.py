@@ -9,12 +9,11 @@ from typing import NamedTuple
 from lsb_cbf_controller.geometry.pose import TICK, XY_YAW, Array, Goal, Pose, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.surroundings import Surroundings
-from lsb_cbf_controller.planning.planner import Request
 from lsb_cbf_controller.planning.route.knots import PASSED, knots_of_stop
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.trip.goals import Goals
-from lsb_cbf_controller.trip.job import InlineExecutor, Job, Refusal
+from lsb_cbf_controller.trip.job import InlineExecutor, Job, Refusal, job_among
 from lsb_cbf_controller.trip.pursuit import Pursuit
 
 _LEAST_ALLOWANCE, _MOST_ALLOWANCE = 0.5, 3.0
@@ -95,7 +94,7 @@ class PlanningDesk:
         lead_in = old.lead_in(motion.last, allowance) if old else None
         if lead_in is None:
             old, lead_in = None, knots_of_stop(motion.pose, motion.stop)
-        job, self._ticks_taken = self._job(order, motion, lead_in), 0
+        job, self._ticks_taken = self._job(order, motion, lead_in, old), 0
         self._pending = _Pending(order, job, self.executor.submit(job.run), old, old.follower.knot if old else 0)
         return old is not None
 
@@ -119,8 +118,8 @@ class PlanningDesk:
             pursuit.follower.jump_to(min(position, result.lead_in))
         return pursuit
 
-    def _job(self, order: Order, motion: Motion, lead_in: Array) -> Job:
-        known, goals, robot = self._known, order.goals, order.robot
+    def _job(self, order: Order, motion: Motion, lead_in: Array, old: Pursuit | None) -> Job:
+        known, goals = self._known, order.goals
         *waypoints, last = goals.left[_count_passes(lead_in, goals) :]
         self.goal_count = len(waypoints) + 1
         if order.look is not None:
@@ -129,17 +128,13 @@ class PlanningDesk:
             wanted = ()
         else:
             wanted = (*waypoints, goals.aim_from(Pose(*lead_in[-1, XY_YAW].tolist())))
-        if known.fastest_reverse < robot.max_reverse_speed:
-            robot = replace(robot, max_reverse_speed=known.fastest_reverse)
-        world, scanned = known.chart.world, known.sensed
-        request = Request(robot, world, scanned, lead_in, wanted, goals.tolerance, order.held_floor)
-        return Job(
-            replace(request, smooth=not order.creeps, fences=known.fences.tree),
+        job = job_among(known, order.robot, motion.pose, lead_in, wanted, goals.tolerance, is_first=order.is_first)
+        stretch = None if order.look else goals.stretch(old.station_at_handover if old else None)
+        return replace(
+            job,
+            request=replace(job.request, held_floor=order.held_floor, smooth=not order.creeps, stretch=stretch),
             last_goal=None if order.look else last,
-            sightings=known.chart.sightings(motion.pose),
             without_people=known.scanned_without_people() if order.is_retry else None,
-            is_first=order.is_first,
-            shuns_reversing=not (known.chart.exists or known.sees_behind),
         )
 
 

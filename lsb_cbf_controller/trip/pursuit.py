@@ -63,6 +63,12 @@ class Pursuit:
             return math.inf
         return follower.progress_at(follower.knot_along(self.spoilt, -_STANDOFF * self._robot.footprint.reach))
 
+    @property
+    def station_at_handover(self) -> float | None:
+        """How far along its course the route is there, if it has both."""
+        stations = self.follower.route.stations
+        return None if stations is None or self.handover is None else float(stations[self.handover])
+
     def advance(self, pose: Pose, ticks: int = 1) -> None:
         """So many ticks on."""
         self.age += 1

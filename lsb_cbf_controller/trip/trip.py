@@ -1,9 +1,9 @@
-"""The robot's work as its user sees it: a mission or none, and an outcome once it stands."""
+"""The robot's work as its user sees it: a mission, a drive without a route, or none; and an outcome once it stands."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -11,15 +11,18 @@ import numpy as np
 
 from lsb_cbf_controller.clearance.forecasts import after
 from lsb_cbf_controller.errors import InputError
-from lsb_cbf_controller.estimation.estimate import Lapse
+from lsb_cbf_controller.estimation.estimate import Estimate, Lapse
 from lsb_cbf_controller.estimation.estimator import Estimator
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.pose import REST, Array, Goal, Pose, Twist
 from lsb_cbf_controller.perception.surroundings import Fix, Surroundings
 from lsb_cbf_controller.planning.refusal import RefusalError
 from lsb_cbf_controller.robot.arcs import rollout
 from lsb_cbf_controller.robot.facts import Limits, Robot
 from lsb_cbf_controller.situation import Situation
 from lsb_cbf_controller.status import Cause, State
+from lsb_cbf_controller.trip.direct.drive import DirectDrive
+from lsb_cbf_controller.trip.direct.manoeuvres import Manoeuvre
+from lsb_cbf_controller.trip.direct.stick import Stick
 from lsb_cbf_controller.trip.giving_way import LOOKAHEAD_TICKS, GivingWay
 from lsb_cbf_controller.trip.goals import Goals
 from lsb_cbf_controller.trip.mission import Mission
@@ -48,13 +51,20 @@ class Trip:
         self._speed_limit, self._turn_share = math.inf, 1.0
         """The second is the share of its turns that routes count on the base for."""
         self.mission: Mission | None = None
-        self.outcome = Verdict(State.IDLE)
-        """What to report when there is no mission."""
+        self.direct: DirectDrive | None = None
+        """There is at most one of these two."""
+        self.outcome, self._is_told = Verdict(State.IDLE), True
+        """What to report when there is neither, and whether it has been reported."""
         self.refusal = ""
         """Why the guard replaced the last command, if it did."""
         self._followed: Pursuit | GivingWay | None = None
         """The route along which the controller's last plan was sent, if it was."""
         self._settling = 0
+
+    @property
+    def is_at_work(self) -> bool:
+        """Whether anything wants the robot to move."""
+        return self.mission is not None or self.direct is not None
 
     @property
     def route(self) -> Array:
@@ -64,6 +74,8 @@ class Trip:
     @property
     def remaining(self) -> float:
         """Metres of it that are left."""
+        if self.direct is not None:
+            return self.direct.remaining
         return self.mission.pursuit.follower.remaining if self.mission and self.mission.pursuit else 0.0
 
     @property
@@ -76,11 +88,11 @@ class Trip:
         """Those not yet passed."""
         return self.mission.goals.left if self.mission else ()
 
-    def begin(self, given: Goal | Sequence[Goal], tolerance: Tolerance) -> None:
-        """Take up other goals. The same ones again change nothing."""
+    def begin(self, checked: Callable[[], Goals]) -> None:
+        """Take up other goals, unless making them raises RefusalError. The same ones again change nothing."""
         old = self.mission
         try:
-            goals = Goals(given, tolerance)
+            goals = checked()
         except RefusalError as error:
             self._end(Verdict(State.REFUSED, error.cause, str(error)))
             return
@@ -93,9 +105,28 @@ class Trip:
         self._end(Verdict(State.PLANNING))
         self.mission = self._kind(goals, self._able_robot(), self._surroundings, self.desk, old, self._patience)
 
+    def begin_manoeuvre(self, kind: Callable[..., Manoeuvre], *amounts: float | None) -> None:
+        """Take up a spin or a straight drive."""
+        try:
+            manoeuvre = kind(self.robot, self._surroundings, *amounts)
+        except RefusalError as error:
+            self._end(Verdict(State.REFUSED, error.cause, str(error)))
+            return
+        self._surroundings.seen.forgive()
+        self._end(Verdict(State.PLANNING))
+        self.direct = manoeuvre
+
+    def steer(self, twist: Twist) -> None:
+        """Follow this twist, unless there is other work, or an outcome that has yet to be reported."""
+        if twist != REST and self._is_told and not self.is_at_work:
+            self._surroundings.seen.forgive()
+            self.direct = Stick(self.robot, self._surroundings)
+        if isinstance(self.direct, Stick):
+            self.direct.hold(twist)
+
     def cancel(self) -> None:
-        """Drop the goals."""
-        if self.mission is not None:
+        """Drop the goals or the manoeuvre."""
+        if self.is_at_work and not isinstance(self.direct, Stick):
             self._end(Verdict(State.CANCELED, reason="the goal was canceled"))
 
     def notice_new_map(self) -> None:
@@ -114,8 +145,12 @@ class Trip:
         if is_changed and self.mission is not None:
             self.mission.change(self._able_robot())
 
-    def advance(self, fix: Fix, ahead: Pose, lapse: Lapse, base: Estimator, stop: Array) -> None:
+    def advance(self, estimate: Estimate, fix: Fix, ahead: Pose, base: Estimator, stop: Array) -> None:
         """One tick on. `stop` is the guard's."""
+        lapse = estimate.lapse
+        if self.direct is not None:
+            self.direct.robot = self.robot
+            self.direct.update(estimate, fix.pose, base, self.refusal)
         if fix.has_jumped or lapse != Lapse():
             self._followed = None
         if (mission := self.mission) is None:
@@ -130,14 +165,15 @@ class Trip:
     def situation(self, pose: Pose, base: Estimator, stop: Array) -> Situation | None:
         """How things stand for a command that takes effect at `pose`; None when the robot has to brake along `stop`."""
         mission, known = self.mission, self._surroundings
+        if self.direct is not None:
+            return self.direct.situation(pose, base, self._limits(pose, base, None))
         if mission is None or not mission.verdict.state.active or known.is_blind:
             return None
         pursuit, way = mission.driven, mission.giving_way
         if pursuit is None and not (len(known.movers) or way.is_off_route):
             return None
         last, clearance = base.last, known.clearance(pose)
-        allowed = zone_speed(known.slow_zones, self.robot.limits, pose, last, pursuit and pursuit.follower)
-        limits = self._limits(base.wheels.turn_share, min(self._speed_limit, allowed))
+        limits = self._limits(pose, base, pursuit)
         if pursuit is None:
             poses, twists = _standing_by(pose, stop)
         else:
@@ -158,7 +194,7 @@ class Trip:
             is_continued=self._followed is (pursuit or way),
         )
         if not len(self.creep):
-            situation = way.steer(situation, pursuit and pursuit.follower)
+            situation = way.steer(situation, pursuit.follower if pursuit else None)
         return situation if pursuit or way.is_off_route else None
 
     def note(self, refusal: str = "", *, was_proposed: bool) -> None:
@@ -166,10 +202,20 @@ class Trip:
         mission, self.refusal = self.mission, refusal
         self._followed = (mission.driven or mission.giving_way) if mission and was_proposed and not refusal else None
 
-    def settle(self, pose: Pose | None, base: Estimator) -> Verdict:
-        """The verdict to report. An outcome waits for the robot to stand, and an arrival is then checked again."""
+    def report(self, pose: Pose | None, base: Estimator) -> tuple[Verdict, bool]:
+        """The verdict to tell as a tick ends, and whether safety has changed its command."""
+        direct, verdict = self.direct, self._settle(pose, base)
+        base.in_control = verdict.state.active
+        if not isinstance(direct, Stick):
+            return Verdict(State.BRAKING, reason=self.refusal) if self.refusal else verdict, bool(self.refusal)
+        why = self.refusal or direct.interference
+        direct.grow_older(1)
+        return Verdict(State.STEERING, reason=why or verdict.reason) if base.in_control else verdict, bool(why)
+
+    def _settle(self, pose: Pose | None, base: Estimator) -> Verdict:
+        """An outcome waits for the robot to stand, and an arrival is then checked again."""
         mission = self.mission
-        verdict = mission.status if mission else self.outcome
+        verdict = mission.status if mission else self.direct.verdict if self.direct else self.outcome
         self._settling = self._settling + 1 if base.is_told_to_stand else 0
         if verdict.state.active:
             return verdict
@@ -182,11 +228,12 @@ class Trip:
                 mission.fall_short(pose)
                 return Verdict(State.PLANNING)
         self._end(verdict)
+        self._is_told = True
         return verdict
 
     def _end(self, outcome: Verdict) -> None:
         self.desk.abandon()
-        self.mission, self.outcome = None, outcome
+        self.mission, self.direct, self.outcome, self._is_told = None, None, outcome, False
 
     def _able_robot(self) -> Robot:
         """The robot with the turns that it really makes."""
@@ -196,8 +243,10 @@ class Trip:
         rate, accel = max(share * robot.max_turn_rate, 0.01), max(share * robot.max_turn_accel, 0.01)
         return replace(robot, max_turn_rate=rate, max_turn_accel=accel)
 
-    def _limits(self, turn_share: float, speed_limit: float) -> Limits:
-        limits, share = self.robot.limits, min(turn_share, 1.0)
+    def _limits(self, pose: Pose, base: Estimator, pursuit: Pursuit | None) -> Limits:
+        limits, share, zones = self.robot.limits, min(base.wheels.turn_share, 1.0), self._surroundings.slow_zones
+        allowed = zone_speed(zones, limits, pose, base.last, pursuit.follower if pursuit else None)
+        speed_limit = min(self._speed_limit, allowed)
         if share == 1 and speed_limit == math.inf:
             return limits
         return limits._replace(

@@ -83,6 +83,16 @@ def remeshed(space: Space, knots: Array, sizes: Array) -> Array:
     return fresh[:count]
 
 
+def poses_every(knots: Array, metres: float) -> Array:
+    """The knots' poses (n, 3), with more on their arcs, so that none is further than this from the next."""
+    poses = []
+    for k in range(len(knots) - 1):
+        start, (forward, turn, slip) = pose_at(knots, k), knot_arc(knots, k)
+        pieces = 1 + int(abs(forward) / max(metres - abs(slip), metres / 2))
+        poses += [advance(start, forward * piece / pieces, turn * piece / pieces) for piece in range(pieces)]
+    return np.array([*poses, pose_at(knots, len(knots) - 1)])
+
+
 def knots_of_stop(pose: Pose, twists: Array) -> Array:
     """The knots along twists (n, 2) that end at rest. They name no floor."""
     return knots_along((*pose,), np.column_stack([twists * TICK, np.full(len(twists), np.inf)]), 0)

@@ -17,3 +17,5 @@ class Route:
     """For each arc, the clearance below which what is now known no longer is what it was planned for."""
     lead_in: int
     """How many arcs come from the request's lead-in."""
+    stations: Array | None = None
+    """Along a course: how many metres of it are behind each knot."""
