@@ -12,6 +12,7 @@
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>lsb_cbf_msgs</exec_depend>
   <exec_depend>map_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
@@ -26,6 +27,7 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <!-- The Python libraries are in requirements.txt: rosdep has no keys for them at the versions needed. -->
+  <!-- Nav2's actions, services and filters are offered where nav2_msgs is installed. Nothing else needs it. -->
   <!-- gazebo_sim also uses ros_gz_bridge. It is left out, so that rosdep does not put Gazebo on a robot. -->
 
   <test_depend>python3-pytest</test_depend>

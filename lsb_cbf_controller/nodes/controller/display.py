@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
@@ -13,7 +12,7 @@ from visualization_msgs.msg import MarkerArray
 from lsb_cbf_controller.geometry.mover import GIRTH, VX
 from lsb_cbf_controller.geometry.pose import XY, Array, Pose
 from lsb_cbf_controller.nodes.plumbing import markers, qos
-from lsb_cbf_controller.nodes.plumbing.messages import pose_message
+from lsb_cbf_controller.nodes.plumbing.messages import path_message
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.robot.facts import Robot
@@ -42,8 +41,7 @@ class Display:
             return
         self._route = route
         kept = route[np.linspace(0, len(route) - 1, min(len(route), _MAX_PLAN_POSES)).round().astype(int)]
-        poses = [PoseStamped(header=header, pose=pose_message(Pose(*row))) for row in kept.tolist()]
-        self._plan.publish(Path(header=header, poses=poses))
+        self._plan.publish(path_message(header, kept))
 
     def show_step(self, header: Header, step: Step, pose: Pose | None) -> None:
         if not self._markers.get_subscription_count():

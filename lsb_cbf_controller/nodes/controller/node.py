@@ -16,9 +16,15 @@ from lsb_cbf_controller.nodes.controller.commands import CommandOutput
 from lsb_cbf_controller.nodes.controller.display import Display
 from lsb_cbf_controller.nodes.controller.feed import ServerFeed
 from lsb_cbf_controller.nodes.controller.inputs.observer import Inputs
-from lsb_cbf_controller.nodes.controller.pilot import Observation, Pilot
+from lsb_cbf_controller.nodes.controller.nav2 import servers
+from lsb_cbf_controller.nodes.controller.nav2.filters import Filters
+from lsb_cbf_controller.nodes.controller.nav2.speed_limit import SpeedLimitInput
+from lsb_cbf_controller.nodes.controller.observation import Observation
+from lsb_cbf_controller.nodes.controller.pilot import Pilot
 from lsb_cbf_controller.nodes.controller.reports import Reports, status_message
+from lsb_cbf_controller.nodes.controller.steering import SteeringInput
 from lsb_cbf_controller.nodes.controller.ticker import Tick, Ticker
+from lsb_cbf_controller.nodes.controller.zones import PlacedZones
 from lsb_cbf_controller.nodes.plumbing import process, real_time, wiring
 from lsb_cbf_controller.nodes.plumbing.contract import CONTROLLERS
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
@@ -33,6 +39,8 @@ HOLD = 0.5
 _DISCOVERY = 3.0
 """Seconds after start-up in which a missing publisher or subscriber may just not have been discovered."""
 _TICKS_A_SECOND = round(1 / TICK)
+_TICKS_A_LOOK = 4
+"""Between two looks at what seldom changes: the masks, and who publishes `cmd_vel_in`."""
 
 _SETTINGS = (
     ROBOT,
@@ -80,13 +88,19 @@ class ControllerNode(process.ProcessNode):
         )
         tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
         self._inputs = Inputs(self, settings, maps, robot.latency)
+        self._steering = SteeringInput(self, settings["enable_stamped_cmd_vel"])
+        self._filters, self._speed_limit = Filters(self, robot.max_speed), SpeedLimitInput(self, robot.max_speed)
         self._feed = ServerFeed(self)
         self._lifetime = ExitStack()
         navigator = self._lifetime.enter_context(assembled(self, settings, robot, maps.world, self._feed))
         self._pilot = Pilot(navigator, maps.world, tolerance)
         self._commands = CommandOutput(self, settings["enable_stamped_cmd_vel"])
         self._reports, self._display = Reports(self), Display(self, robot)
+        self._zones = PlacedZones(navigator)
         self._goals = GoalServers(self, self._pilot)
+        self._nav2 = servers.Nav2Servers(self, self._pilot, maps) if servers.are_installed() else None
+        if self._nav2:
+            self._lifetime.callback(self._nav2.close)
         self._ticks, self._elapsed = 0, 0.0
         self._held_fault, self._held_until = "", -math.inf
         self._closing = False
@@ -116,6 +130,8 @@ class ControllerNode(process.ProcessNode):
             self._hold(tick.fault)
         seen, fault = None, ""
         try:
+            if self._nav2:
+                self._nav2.attend()
             seen = self._observe(tick)
             step = self._pilot.drive(tick.elapsed, seen)
         except Exception as error:  # whatever went wrong, this tick still owes the base a safe command
@@ -127,19 +143,28 @@ class ControllerNode(process.ProcessNode):
         self._inputs.odometry.reckoning.commanded(tick.now, step.command)
         self._report(tick, step, seen, fault)
         self._inputs.receive_large()
+        if self._ticks % _TICKS_A_LOOK == 1:
+            self._filters.receive()
+            self._steering.match_publishers()
 
     def _observe(self, tick: Tick) -> Observation:
         self._inputs.receive(tick.begun)
+        twist = self._steering.take(tick.begun)
         if tick.jumped:
             self._inputs.expire()
         if process.stop_request.made:
             raise Fault("the controller is shutting down")
         if tick.elapsed < self._held_until:
             raise Fault(self._held_fault)
-        if self._limits != self._limits_in_force:
-            self._pilot.navigator.set_limits(**self._limits)
-            self._limits_in_force = dict(self._limits)
-        return self._inputs.observe(tick.now, tick.stalled)
+        limits = {**self._limits, "speed_limit": min(self._limits["speed_limit"], self._speed_limit.latest())}
+        if limits != self._limits_in_force:
+            self._pilot.navigator.set_limits(**limits)
+            self._limits_in_force = limits
+        seen = self._inputs.observe(tick.now, tick.stalled)
+        self._zones.update(tick.elapsed, seen, self._filters.require())
+        if twist is not None:
+            self._pilot.steer(twist)
+        return seen
 
     def _worded(self, error: Exception) -> str:
         if isinstance(error, Fault):
@@ -159,10 +184,14 @@ class ControllerNode(process.ProcessNode):
         self._display.show_route(header, self._pilot.navigator.route)
         if seen is not None:
             self._display.show_scans(header, seen.scans, seen.pose)
+        if self._nav2:
+            self._nav2.note(tick.elapsed, status, seen)
         if self._ticks % 2:
             self._display.show_step(header, step, self._inputs.pose)
         else:
             self._goals.give_feedback(status)
+            if self._nav2:
+                self._nav2.give_feedback(status, step)
             self._display.show_tracks(header, step.movers, self._inputs.pose)
         if self._ticks % _TICKS_A_SECOND == 0:
             self._reports.diagnose(self._advice(tick.now) if tick.elapsed > _DISCOVERY and not self._closing else [])
@@ -170,7 +199,8 @@ class ControllerNode(process.ProcessNode):
     def _advice(self, now: float) -> list[str]:
         commands = wiring.command_advice(self, self._commands.publisher.topic_name, self._commands.stamped)
         clock = wiring.clock_advice(self, self.get_parameter("use_sim_time").value)
-        return [line for line in (*self._inputs.advice(now), commands, clock) if line]
+        lines = (*self._inputs.advice(now), *self._filters.advice(), *self._steering.advice(), commands, clock)
+        return [line for line in lines if line]
 
 
 def main() -> None:

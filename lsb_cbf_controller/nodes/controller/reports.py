@@ -56,10 +56,13 @@ class Reports:
         self._last = Status(state=State.IDLE.value, fault="starting")
         self._advice: list[str] = []
         self._progress_logged = -math.inf
+        self._is_steered = False
 
     def publish(self, status: Status, elapsed: float) -> None:
         self._status.publish(status)
         last, self._last = self._last, status
+        if status.state == State.STEERING or status.goal_count != last.goal_count:
+            self._is_steered = status.state == State.STEERING
         if status.fault != last.fault:
             self._log_fault(status)
         if (status.goal_count, status.state) != (last.goal_count, last.state):
@@ -94,7 +97,8 @@ class Reports:
             self._log.info(f"not ready: {status.fault}")
 
     def _log_state(self, status: Status) -> None:
-        line = f"goal {status.goal_count}: {status.state}" + (f": {status.reason}" if status.reason else "")
+        subject = "cmd_vel_in" if self._is_steered else f"goal {status.goal_count}"
+        line = f"{subject}: {status.state}" + (f": {status.reason}" if status.reason else "")
         if _is_troubled(status) and not status.fault:
             self._log.warning(line)
         else:

@@ -42,10 +42,15 @@ class Mailbox:
             received = wall if self._simulated else info.get("received_timestamp") or wall
             yield message, now - max(wall - received, 0) / NANOSECONDS
 
+    def close(self) -> None:
+        self._node.destroy_subscription(self.subscription)
+
     def _subscribe(self) -> None:
         self.subscription = self._node.create_subscription(
             self._kind, self._topic, lambda _: None, self._qos, callback_group=_EventsOnly()
         )
+        self.topic: str = self.subscription.topic_name
+        """Its full name."""
         self._since = time.monotonic()
 
 
@@ -57,8 +62,8 @@ class LatchedMailbox(Mailbox):
     def ask_again(self) -> None:
         """Call this, as often as you like, while the awaited message is missing. Subscribing anew asks for it."""
         is_overdue = time.monotonic() - self._since > self._patience
-        if is_overdue and self._node.count_publishers(self.subscription.topic_name):
-            self._node.destroy_subscription(self.subscription)
+        if is_overdue and self._node.count_publishers(self.topic):
+            self.close()
             self._patience *= 2
             self._subscribe()
 

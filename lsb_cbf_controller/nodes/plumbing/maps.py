@@ -76,6 +76,14 @@ class MapSource:
             self._patches.clear()
         return self._world
 
+    def prepared(self, map_file: str) -> World:
+        """A file's map, ready for `use`. This takes long, and any thread may do it."""
+        return self._outliner.prepared(load_world(map_file))
+
+    def use(self, world: World) -> None:
+        """Put this map in place of the present one, until the topic brings another."""
+        self._world, self._building, self._unread = world, None, None
+
     def require(self) -> World | None:
         """`world`, but a map that is on offer and not yet here is a Fault: driving without it would be a surprise."""
         world = self.world
@@ -113,10 +121,12 @@ class _Outliner:
         before, self._content = self._content, self._map.content
         if self._content == before:
             return None
-        world = self._map.outlined(self._free_up_to)
+        return self.prepared(self._map.outlined(self._free_up_to)), self._map.frame
+
+    def prepared(self, world: World) -> World:
         used = world.explorable if self._explores else world
         _ = used.tree, used.has_unknown, world_fingerprint(used)  # all are kept, and made here, off the control thread
-        return world, self._map.frame
+        return world
 
 
 def _updates_of(node: Node, topic: str) -> Mailbox | None:

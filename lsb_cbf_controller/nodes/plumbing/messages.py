@@ -6,10 +6,11 @@ import math
 
 from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry
+from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from lsb_cbf_controller.geometry.pose import Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
 from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal, Placement
 
 NANOSECONDS = 1_000_000_000
@@ -61,6 +62,12 @@ def pose_message(pose: Pose) -> geometry.Pose:
     message.position.x, message.position.y = float(pose.x), float(pose.y)
     message.orientation.z, message.orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
     return message
+
+
+def path_message(header: Header, poses: Array) -> Path:
+    """Of poses (n, 3)."""
+    stamped = [geometry.PoseStamped(header=header, pose=pose_message(Pose(*row))) for row in poses.tolist()]
+    return Path(header=header, poses=stamped)
 
 
 def twist_message(twist: Twist) -> geometry.Twist:

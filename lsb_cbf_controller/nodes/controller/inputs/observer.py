@@ -13,7 +13,7 @@ from lsb_cbf_controller.nodes.controller.inputs.movers import MoverInput
 from lsb_cbf_controller.nodes.controller.inputs.odometry import OdometryInput
 from lsb_cbf_controller.nodes.controller.inputs.scans import ScanInput
 from lsb_cbf_controller.nodes.controller.inputs.transforms import Transforms
-from lsb_cbf_controller.nodes.controller.pilot import Observation
+from lsb_cbf_controller.nodes.controller.observation import Observation
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.frames import Placement, matrix_of
 from lsb_cbf_controller.nodes.plumbing.maps import MapSource
