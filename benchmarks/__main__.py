@@ -26,6 +26,8 @@ PAGES = {
     "learned_against_exact": "benchmarks.md",
     "ros_start": "benchmarks.md",
     "ros_timing": "benchmarks.md",
+    "ros_loads": "benchmarks.md",
+    "interpreter_lock": "benchmarks.md",
     "ros_soak": "benchmarks.md",
     "mppi_tuning": "benchmarks.md",
     "paper_results": "paper.md",
@@ -33,7 +35,10 @@ PAGES = {
     "paper_changes": "paper.md",
 }
 """Each section is a module here with `measure(options) -> Markdown`, and this is the page that it writes."""
-ON_REQUEST = ("ros_start", "ros_timing", "ros_soak", "mppi_tuning", "paper_results", "paper_failures", "paper_changes")
+ON_REQUEST = (
+    *("ros_start", "ros_timing", "ros_loads", "interpreter_lock", "ros_soak"),
+    *("mppi_tuning", "paper_results", "paper_failures", "paper_changes"),
+)
 """These need ROS, or are long and seldom change, so they run only when named."""
 
 

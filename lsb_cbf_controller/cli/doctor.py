@@ -58,20 +58,20 @@ def settings_of(given: Mapping[str, str]) -> dict[str, Any]:
     from lsb_cbf_controller.nodes.launching.graphs import GRAPHS
     from lsb_cbf_controller.nodes.plumbing.parameters import Parameter
 
-    nodes = GRAPHS["navigation"].nodes({**given, "robot": given.get("robot") or "cross", "rviz": "false"})
+    has_robot = _names_a_robot(given)
+    nodes = GRAPHS["navigation"].nodes({**given, **({} if has_robot else {"robot": "cross"}), "rviz": "false"})
     controller = next(node for node in nodes if node.executable == "controller")
     parameters = (*PARAMETERS, Parameter("use_sim_time", False, ""))
     names = {name: given.get(name, "") for name in _NAMES}
     settings: dict[str, Any] = {parameter.name: parameter.default for parameter in parameters}
     if controller.params_file:
-        node = "/" + f"{names['namespace']}/controller".lstrip("/")
-        settings |= read_parameters(controller.params_file, node, parameters)
+        settings |= read_parameters(controller.params_file, names["namespace"], parameters)
     settings |= {
         each.name: each.checked(controller.parameters[each.name])
         for each in parameters
         if each.name in controller.parameters
     }
-    return settings | names | ({} if given.get("robot") else {"robot": ""})
+    return settings | names | ({} if has_robot else {"robot": ""})
 
 
 def report(findings: Sequence[Finding], arguments: Mapping[str, str]) -> list[str]:
@@ -88,8 +88,15 @@ def report(findings: Sequence[Finding], arguments: Mapping[str, str]) -> list[st
         )
     has_ros2 = shutil.which("ros2") is not None
     command = "ros2 launch lsb_cbf_controller navigation.launch.py" if has_ros2 else "lsb-cbf launch navigation"
-    named = {"robot": "my_robot.yaml"} | {name: value for name, value in arguments.items() if value}
+    named = {name: value for name, value in arguments.items() if value}
+    named = named if _names_a_robot(named) else {"robot": "my_robot.yaml"} | named
     return [*lines, "", summary, f"{command} {shlex.join(f'{name}:={value}' for name, value in named.items())}"]
+
+
+def _names_a_robot(given: Mapping[str, str]) -> bool:
+    from lsb_cbf_controller.nodes.launching.params_file import is_for_nav2
+
+    return bool(given.get("robot")) or is_for_nav2({"params_file": "", **given})
 
 
 def _named(argument: str) -> tuple[str, str]:

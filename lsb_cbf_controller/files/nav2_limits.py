@@ -9,7 +9,7 @@ from lsb_cbf_controller.files.fields import Field
 from lsb_cbf_controller.files.ros_parameters import Parameters
 
 _REVERSE = "max_reverse_speed"
-_CONTROLLERS = {
+_CONTROLLERS: dict[str, dict[str, tuple[str, ...]]] = {
     "mppi": {
         "max_speed": ("vx_max",),
         _REVERSE: ("vx_min",),

@@ -43,8 +43,13 @@ class ParameterFile:
         """Whether any parameter is for this node. A namespace of None may be any."""
         if namespace is None:
             return any(given and name[-1] in (node, *_WILDCARDS) for name, given in self.sections)
+        return bool(self.given_to(node, namespace))
+
+    def given_to(self, node: str, namespace: str) -> Parameters:
+        """What ROS gives a node in this very namespace. A later section wins."""
         full_name = "".join(f"/{part}" for part in (*namespace.split("/"), node) if part)
-        return any(given and re.fullmatch(_pattern(name), full_name) for name, given in self.sections)
+        own = (given for name, given in self.sections if re.fullmatch(_pattern(name), full_name))
+        return {key: field for given in own for key, field in given.items()}
 
 
 def _pattern(name: tuple[str, ...]) -> str:
@@ -54,6 +59,8 @@ def _pattern(name: tuple[str, ...]) -> str:
 def _sections(document: Field, node: Node, name: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Parameters]]:
     for key, value in _pairs(node):
         if key == _MARK and name:
+            if isinstance(value.content, list) and not value.is_mapping:
+                raise Field(document.file, _MARK, value).error("expected names and values; remove the list")
             yield name, dict(_parameters(document, value, name[-1], ""))
         elif len(name) < MAX_DEPTH and (parts := tuple(filter(None, key.split("/")))):
             yield from _sections(document, value, name + parts)

@@ -52,7 +52,7 @@ class Detours:
             station = self._first_station(start, is_moving=len(lead_in) > 1)
         self._parts = [np.array([[*start, floors.floor, POSE, 0, station]])]
         curve = self._with_last_turn(self._from(station, start), goal, tolerance)
-        is_clear = _are_clear(self._space, curve, self._need) > 0 if len(curve) else np.zeros(0, bool)
+        is_clear = _are_clear(self._space, curve, self._need) if len(curve) else np.zeros(0)
         joined = self._merge(curve, is_clear) if floors.floor == self._usual.floor else None
         is_done = False
         for first, last in self._free_parts(curve, is_clear, joined):

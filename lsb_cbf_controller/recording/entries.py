@@ -19,6 +19,8 @@ METHODS = {
 
 A new one needs a line in `packing.RECORDS` if it takes a new type, and one in `Standing.after` if its effect lasts.
 """
+TRIPS = ("set_goal", "follow", "spin", "drive_straight")
+"""Each of these ends the one before."""
 
 
 class Answer(NamedTuple):

@@ -14,7 +14,7 @@ from lsb_cbf_controller.geometry.mover import NO_MOVERS
 from lsb_cbf_controller.geometry.pose import REST, Array, Goal, Pose, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.recording.container import EntryReader
-from lsb_cbf_controller.recording.entries import Answer, Beginning
+from lsb_cbf_controller.recording.entries import TRIPS, Answer, Beginning
 from lsb_cbf_controller.recording.playback import Replayed, play
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import State
@@ -92,7 +92,7 @@ class Review:
             self._tell(Event(self.time, "error", f"{call.method} raised {call.error}"))
         elif call.method == "set_world" and not replayed.error:
             self._world = call.arguments["world"]
-        elif call.method == "set_goal":
+        elif call.method in TRIPS or (call.method == "steer" and replayed.navigator._trip.is_at_work):
             if self.trip is None or self.trip.has_ended:
                 self.trip = LastTrip(replayed.navigator.robot)
             self.trip.goals = replayed.navigator._trip.goals_left

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from lsb_cbf_controller.recording.entries import Beginning, Call
+from lsb_cbf_controller.recording.entries import TRIPS, Beginning, Call
 from lsb_cbf_controller.status import State
 
 
@@ -28,10 +28,10 @@ class Standing(NamedTuple):
             orders[method] = {**orders.get(method, {}), **given}
         elif method == "set_zones":
             orders[method] = call.arguments
-        elif method == "set_goal":
-            orders[method], goals_left = call.arguments, None
-        elif method == "cancel" or (call.answer and not State(call.answer.state).active):
-            orders.pop("set_goal", None)
+        elif method in (*TRIPS, "cancel") or (call.answer and not State(call.answer.state).active):
+            orders, goals_left = {name: given for name, given in orders.items() if name not in TRIPS}, None
+            if method in ("set_goal", "follow"):  # The others count from where the robot was, which is lost.
+                orders[method] = call.arguments
         elif call.answer:
             goals_left = call.answer.waypoints_left
         return Standing(first, orders, self.calls + 1, goals_left)
@@ -41,5 +41,7 @@ class Standing(NamedTuple):
         orders = {method: dict(arguments) for method, arguments in self.orders.items()}
         if self.goals_left and "set_goal" in orders and hasattr((goals := orders["set_goal"]["goals"])[0], "__len__"):
             orders["set_goal"]["goals"] = goals[-self.goals_left :]
+        if self.goals_left and "follow" in orders:
+            orders["follow"]["path"] = orders["follow"]["path"][-self.goals_left - 1 :]
         calls = tuple(Call(method, arguments, {}) for method, arguments in orders.items())
         return self.first._replace(calls_before=self.calls, orders=calls)

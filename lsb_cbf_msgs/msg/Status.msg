@@ -6,6 +6,7 @@ string STATE_PLANNING="planning"
 string STATE_DRIVING="driving"
 string STATE_BRAKING="braking"
 string STATE_WAITING="waiting"
+string STATE_STEERING="steering"
 string STATE_REACHED="reached"
 string STATE_REFUSED="refused"
 string STATE_STUCK="stuck"
@@ -25,6 +26,7 @@ string CAUSE_NO_PROGRESS="no_progress"
 string CAUSE_NO_TRANSFORM="no_transform"
 string CAUSE_PREEMPTED="preempted"
 string CAUSE_SHUTDOWN="shutdown"
+string CAUSE_START_OUTSIDE="start_outside"
 
 std_msgs/Header header       # when the tick was due, and the frame that the controller works in
 uint32 goal_count            # goals received so far; state, cause and reason are about the latest
@@ -38,7 +40,7 @@ geometry_msgs/Twist command
 float64 clearance            # metres from the body to the nearest known obstacle
 float64 remaining            # metres of route left
 uint32 waypoints_left        # the last goal included
-bool guarded                 # whether the guard replaced the optimiser's command
+bool guarded                 # whether the guard replaced the optimiser's command, or the one on cmd_vel_in
 
 string source                # "learned" when any ball's radius came from the server, else "exact"
 string source_reason         # why exact clearance gave some or all of the radii

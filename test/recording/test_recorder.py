@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lsb_cbf_controller import Goal, InputError, Mover, Pose, World
+from lsb_cbf_controller import Goal, InputError, Mover, Pose, Twist, World
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.clearance.source import LocalFeed
 from lsb_cbf_controller.geometry.pose import TICK
@@ -76,6 +76,24 @@ def test_a_replay_is_exact_with_plans_from_another_thread_and_a_flaky_server(pat
     for service in ("planned", "feed"):
         forgetful = rewritten(path, lambda call, key=service: call._replace(replies=call.replies | {key: []}))
         assert Review(forgetful).difference is not None
+
+
+def test_paths_manoeuvres_plans_and_sticks_are_replayed(path, blueprint, room):
+    with ThreadPoolExecutor(1) as planner, closing(Recorder(path, blueprint, Services(planner))) as recorder:
+        navigator = recorder.navigator
+        events = {
+            0: lambda: navigator.steer(Twist(0.3, 0.1)),
+            20: lambda: navigator.spin(0.3),
+            45: lambda: navigator.drive_straight(0.1),
+            50: lambda: navigator.plan(None, Goal(3, 0)).result(),
+            75: lambda: (navigator.follow([(0.2, 0.1), (1, 0.6), (3, 0.5)]), planner.submit(int).result()),
+            77: lambda: planner.submit(int).result(),
+        }
+        steps = drive(navigator, room, 100, events)
+    assert steps[-1].command.v > 0
+    review = Review(path)
+    assert (review.ticks, review.same, review.difference) == (100, 100, None)
+    assert [goal.xy for goal in review.trip.goals] == [(3, 0.5)]
 
 
 def test_every_kind_of_call_is_replayed_and_recording_changes_no_command(path, blueprint, room):

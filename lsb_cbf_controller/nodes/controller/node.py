@@ -7,7 +7,8 @@ import traceback
 from contextlib import ExitStack
 from dataclasses import replace
 
-from lsb_cbf_controller.files.robot import load_robot
+from lsb_cbf_controller.files.described import TOLERANCE_RANGES
+from lsb_cbf_controller.files.robot import read_robot_file
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.geometry.pose import TICK, Tolerance
 from lsb_cbf_controller.nodes.controller.actions import GoalServers
@@ -24,13 +25,15 @@ from lsb_cbf_controller.nodes.controller.pilot import Pilot
 from lsb_cbf_controller.nodes.controller.reports import Reports, status_message
 from lsb_cbf_controller.nodes.controller.steering import SteeringInput
 from lsb_cbf_controller.nodes.controller.ticker import Tick, Ticker
-from lsb_cbf_controller.nodes.controller.zones import PlacedZones
+from lsb_cbf_controller.nodes.controller.zones import FramedZones, PlacedZones
 from lsb_cbf_controller.nodes.plumbing import process, real_time, wiring
 from lsb_cbf_controller.nodes.plumbing.contract import CONTROLLERS
 from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.maps import FREE_UP_TO, MapSource
+from lsb_cbf_controller.nodes.plumbing.masks import MASKS, mask_file_zones
 from lsb_cbf_controller.nodes.plumbing.messages import header_message
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
+from lsb_cbf_controller.nodes.plumbing.zone_display import ZoneDisplay
 from lsb_cbf_controller.status import Step
 from lsb_cbf_controller.trip.patience import PATIENCE
 
@@ -47,6 +50,7 @@ _SETTINGS = (
     Parameter("map", "", "A Nav2 map YAML or a world file. Empty: the `map` topic, or else no map."),
     Parameter("map_frame", "map", "The frame of the map file."),
     Parameter("map_free_up_to", FREE_UP_TO, "The highest value on the `map` topic that is free.", 25, 99),
+    *MASKS,
     Parameter("base_frame", "", "The frame of the footprint. Empty: the odometry's child frame."),
     Parameter("pose_from_tf", True, "Take the base's pose from tf where tf has it. False: always from `odom`."),
     Parameter("scan", True, "Use a planar lidar, and stand still without one."),
@@ -56,8 +60,6 @@ _SETTINGS = (
     Parameter("enable_stamped_cmd_vel", False, "Send TwistStamped on `cmd_vel` in place of Twist."),
     Parameter("controller", CONTROLLERS[0], "`paper` runs the paper's one-step controller."),
     Parameter("model", "", "The clearance model of the paper's controller. The default one asks the server."),
-    Parameter("xy_goal_tolerance", Tolerance().metres, "Metres from the last goal that count as reached.", 0.001, 10.0),
-    Parameter("yaw_goal_tolerance", Tolerance().radians, "Radians from its heading that count as reached.", 0.001, 7.0),
     Parameter("patience", PATIENCE, "Seconds for which someone in the only way is waited for.", 0.0, 86_400.0),
     Parameter("record", "", "An .mcap file for all that the navigator is given and answers."),
     Parameter("odom_timeout", 0.3, "Seconds without odometry before the robot brakes.", TICK, 10.0),
@@ -67,14 +69,21 @@ _SETTINGS = (
 )
 _SPEED_LIMIT = Parameter("speed_limit", 0.0, "m/s. Unset: the robot file's `max_speed`.", 0.001, 50.0, live=True)
 _MARGIN = Parameter("margin", 0.0, "Metres of clearance to keep. Unset: the robot file's.", 0.0, 10.0, live=True)
-PARAMETERS = (*_SETTINGS, _SPEED_LIMIT, _MARGIN)
+_TOLERANCES = tuple(
+    Parameter(name, default, "How near the last goal counts as reached. Unset: the robot file's.", *bounds)
+    for (name, bounds), default in zip(TOLERANCE_RANGES.items(), Tolerance(), strict=True)
+)
+PARAMETERS = (*_SETTINGS, *_TOLERANCES, _SPEED_LIMIT, _MARGIN)
 
 
 class ControllerNode(process.ProcessNode):
     def __init__(self) -> None:
         super().__init__("controller")
         settings = declare(self, _SETTINGS)
-        robot = load_robot(robot_file(settings["robot"]))
+        described = read_robot_file(robot_file(settings["robot"]))
+        if described.account:
+            self.get_logger().info(described.account)
+        robot = described.robot
         self._limits = declare(
             self, [replace(_SPEED_LIMIT, default=robot.max_speed), replace(_MARGIN, default=robot.margin)]
         )
@@ -86,7 +95,9 @@ class ControllerNode(process.ProcessNode):
             explores=settings["allow_unknown"],
             free_up_to=settings["map_free_up_to"],
         )
-        tolerance = Tolerance(settings["xy_goal_tolerance"], settings["yaw_goal_tolerance"])
+        tolerances = [replace(one, default=part) for one, part in zip(_TOLERANCES, described.tolerance, strict=True)]
+        tolerance = Tolerance(*declare(self, tolerances).values())
+        self._mask_files = FramedZones(mask_file_zones(settings, described), settings["map_frame"])
         self._inputs = Inputs(self, settings, maps, robot.latency)
         self._steering = SteeringInput(self, settings["enable_stamped_cmd_vel"])
         self._filters, self._speed_limit = Filters(self, robot.max_speed), SpeedLimitInput(self, robot.max_speed)
@@ -96,7 +107,7 @@ class ControllerNode(process.ProcessNode):
         self._pilot = Pilot(navigator, maps.world, tolerance)
         self._commands = CommandOutput(self, settings["enable_stamped_cmd_vel"])
         self._reports, self._display = Reports(self), Display(self, robot)
-        self._zones = PlacedZones(navigator)
+        self._zones, self._zone_display = PlacedZones(navigator), ZoneDisplay(self)
         self._goals = GoalServers(self, self._pilot)
         self._nav2 = servers.Nav2Servers(self, self._pilot, maps) if servers.are_installed() else None
         if self._nav2:
@@ -161,7 +172,7 @@ class ControllerNode(process.ProcessNode):
             self._pilot.navigator.set_limits(**limits)
             self._limits_in_force = limits
         seen = self._inputs.observe(tick.now, tick.stalled)
-        self._zones.update(tick.elapsed, seen, self._filters.require())
+        self._zones.update(tick.elapsed, seen, [self._mask_files, *self._filters.require()])
         if twist is not None:
             self._pilot.steer(twist)
         return seen
@@ -184,6 +195,7 @@ class ControllerNode(process.ProcessNode):
         self._display.show_route(header, self._pilot.navigator.route)
         if seen is not None:
             self._display.show_scans(header, seen.scans, seen.pose)
+            self._zone_display.show(seen.frame, (*self._zones.zones, *(seen.world.zones if seen.world else ())))
         if self._nav2:
             self._nav2.note(tick.elapsed, status, seen)
         if self._ticks % 2:

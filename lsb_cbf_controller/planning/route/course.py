@@ -54,7 +54,8 @@ class Course:
             return np.empty((0, STATION + 1))
         points, stations = self.points[kept], self.stations[kept]
         metres = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
-        gears, parts = self._gears(points, self.yaws[kept]), []
+        gears = self._gears(points, self.yaws[kept])
+        parts: list[Array] = []
         for first, last in itertools.pairwise([0, *_corners(points, metres), len(points) - 1]):
             along = np.linspace(metres[first], metres[last], 2 + int((metres[last] - metres[first]) / STRAY))
             is_reversed = gears[first:last] @ np.diff(metres[first : last + 1]) < 0
