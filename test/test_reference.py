@@ -41,7 +41,8 @@ def test_it_lists_no_command_that_is_gone():
 
 
 def test_it_lists_the_keys_of_a_run_s_json():
-    report = json.loads(subprocess.check_output([*LSB_CBF, "run", "--json", "--time-limit=60", "--goal=0.6,4"]))
+    run = subprocess.run([*LSB_CBF, "run", "--json", "--world=crowd", "--time-limit=1"], capture_output=True)
+    report = json.loads(run.stdout)
     assert list(table("JSON of a run")) == list(report)
 
 

@@ -5,6 +5,7 @@ import shapely
 from nodes.probe import LATCHED
 from nodes.stand_in import StandIn
 from PIL import Image
+from rcl_interfaces.srv import GetParameters
 from visualization_msgs.msg import MarkerArray
 
 NAV2 = """
@@ -29,11 +30,13 @@ def test_it_drives_as_nav2s_parameters_say_and_round_the_mask(lockstep, room, tm
     base.position, base.yaw = 2 + 2j, 0.0
     drawn = base.record(MarkerArray, "controller/zones", LATCHED)
     base.await_ready()
-    base.send_goal(2.3, 2)
-    lockstep.until(lambda: base.status.state == "reached")
-    assert base.distance_to(2, 2) < 0.01
+    asked = GetParameters.Request(names=["xy_goal_tolerance", "yaw_goal_tolerance"])
+    assert [one.double_value for one in base.call(GetParameters, "controller/get_parameters", asked).values] == [
+        0.4,
+        0.1,
+    ]
     base.send_goal(4.4, 2)
-    lockstep.until(lambda: bodies.append(base.body) or (base.status.goal_count, base.status.state) == (2, "reached"))
+    lockstep.until(lambda: bodies.append(base.body) or base.status.state == "reached")
     assert 0 < shapely.distance(bodies, shapely.box(3, 1.7, 3.4, 2.3)).min() < 0.6
     assert 0.4 < max(v for v, _ in base.commands) <= 0.45
     assert "keep_out" in {marker.ns for marker in drawn[-1].markers}

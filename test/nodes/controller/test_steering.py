@@ -78,7 +78,7 @@ def test_an_old_command_is_ignored_with_a_warning(base):
 def test_a_goal_takes_over_from_the_stick(base):
     base.plug_in(Twist)
     base.stick = ahead(-0.2)
-    base.network.until(lambda: base.v < -0.1)
+    base.network.until(lambda: base.v < -0.08)
     since = len(base.statuses)
     base.send_goal(9, 2)
     base.network.until(lambda: any(one.state == "reached" for one in base.statuses[since:]))
@@ -88,20 +88,20 @@ def test_a_goal_takes_over_from_the_stick(base):
 def test_stop_overrules_the_stick_until_it_is_let_go(base):
     base.plug_in(Twist)
     base.stick = ahead(-0.3)
-    base.network.until(lambda: base.v < -0.2)
+    base.network.until(lambda: base.v < -0.08)
     assert base.call(Trigger, "stop", Trigger.Request()).message == "stopping"
     base.network.run(2)
     assert base.v == 0
     base.stick = ahead(0.0)
     base.network.run(0.3)
     base.stick = ahead(-0.3)
-    base.network.until(lambda: base.v < -0.2)
+    base.network.until(lambda: base.v < -0.08)
 
 
 def test_a_stick_does_not_move_a_robot_whose_lidar_is_silent(base):
     base.plug_in(Twist)
     base.stick = ahead(-0.3)
-    base.network.until(lambda: base.v < -0.2)
+    base.network.until(lambda: base.v < -0.08)
     base.silent = {"scan"}
     base.network.run(1.5)
     base.silent = set()

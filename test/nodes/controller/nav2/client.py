@@ -13,6 +13,8 @@ from nodes.stand_in import StandIn
 from rclpy.action import ActionClient
 
 SUCCEEDED, CANCELED, ABORTED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_ABORTED
+NAMESPACES = {"jazzy": "robot1", "kilted": ""}
+"""Fast DDS sizes a process's buffers for a topic's name once, so two shapes cannot share a name."""
 ACTIONS = {
     "navigate_to_pose": "NavigateToPose",
     "navigate_through_poses": "NavigateThroughPoses",
@@ -28,7 +30,7 @@ ACTIONS = {
 
 class Client(StandIn):
     def __init__(self, network, distribution, types, controller):
-        super().__init__(network)
+        super().__init__(network, NAMESPACES[distribution])
         self.distribution, self.types, self.controller = distribution, types, controller
         self.actions = {name: ActionClient(self, getattr(types, kind), name) for name, kind in ACTIONS.items()}
         self.feedback = []
@@ -73,7 +75,7 @@ def running(cache, folder, distribution, **parameters):
         with pytest.MonkeyPatch.context() as patch:
             for name, value in environment.items():
                 patch.setenv(name, value, prepend=os.pathsep)
-            controller = start_with(network, **parameters)
+            controller = start_with(network, NAMESPACES[distribution], **parameters)
         client = Client(network, distribution, types, controller)
         client.await_ready()
         yield client

@@ -140,9 +140,9 @@ def test_the_robot_spins_backs_up_and_drives_on_its_heading(either):
     assert -1.05 < either.feedback[-1].angular_distance_traveled < -0.8
     assert seconds(result.total_elapsed_time) > 0.6
     since = len(either.commands)
-    assert either.outcome("backup", target=Point(x=0.2), speed=0.25) == (SUCCEEDED, 0)
+    assert either.outcome("backup", target=Point(x=0.2), speed=0.08) == (SUCCEEDED, 0)
     assert either.distance_to(2 - 0.2 * math.cos(1), 2 + 0.2 * math.sin(1)) < 0.03
-    assert min(v for v, _ in either.commands[since:]) == pytest.approx(-0.25, abs=0.01)
+    assert min(v for v, _ in either.commands[since:]) == pytest.approx(-0.08, abs=0.005)
     assert 0.15 < either.feedback[-1].distance_traveled < 0.22
     assert either.outcome("drive_on_heading", target=Point(x=0.2), speed=0.5) == (SUCCEEDED, 0)
     assert either.distance_to(2, 2) < 0.03

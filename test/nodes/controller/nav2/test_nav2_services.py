@@ -63,10 +63,9 @@ def test_the_panels_pause_stops_the_robot_and_rejects_goals_until_it_is_resumed(
 
 @pytest.mark.parametrize("costmap", ["local", "global"])
 def test_clearing_a_costmap_forgets_what_the_lidar_can_no_longer_see(base, costmap):
-    base.obstacles = [shapely.box(2.8, 1.8, 3.0, 2.2)]
+    base.obstacles = [shapely.box(2.6, 1.2, 2.8, 1.5)]
     base.network.until(lambda: base.status.clearance < 0.6)
     base.obstacles, base.lidars[0].span = [], 1.0  # It looks 0.6 rad to the left.
-    base.yaw = 1.0
     base.network.run(0.5)
     try:
         assert base.status.clearance < 0.8
@@ -137,7 +136,7 @@ def mask(value=0, frame="map", origin=(0, 0, 0.0)):
     return OccupancyGrid(header=Header(frame_id=frame), info=info, data=cells.ravel().tolist())
 
 
-def offer(base, name, **info):
+def offer(base, name, /, **info):
     """Announce a filter, and return its mask's publisher once the controller holds the robot for it."""
     kind = base.types.CostmapFilterInfo
     base.create_publisher(kind, f"{name}_costmap_filter_info", LATCHED).publish(kind(filter_mask_topic=name, **info))
