@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.learning.evaluation import Evaluation
 
 WorldOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A world file or a Nav2 map.", show_default="the shipped maze")
+    Path | None, typer.Option(metavar="FILE", help="A world file, a Nav2 map, or maze or crowd.", show_default="maze")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 MAX_SEED = 2**32 - 1
@@ -54,7 +54,7 @@ def evaluate(
         if plot.suffix.lower() not in _STILLS:
             raise InputError(f"{plot}: this is no plot format; end the name in one of {', '.join(_STILLS)}")
         require_writable(plot)
-    scene, footprint = load_world(world or shipped.maze_file()), described_robot(robot).robot.footprint
+    scene, footprint = load_world(shipped.world_file(world)), described_robot(robot).robot.footprint
     model = model or shipped_model(robot)
     learned = LearnedClearance(model)
     learned.require(scene, footprint)

@@ -49,6 +49,13 @@ def crowd_file() -> Path:
     return maze_file().with_name("crowd.yaml")
 
 
+def world_file(name_or_path: Path | None) -> Path:
+    """A shipped world's file for its name, and the maze for None; any other file as given."""
+    if name_or_path is None or name_or_path.is_file():
+        return name_or_path or maze_file()
+    return {"maze": maze_file(), "crowd": crowd_file()}.get(str(name_or_path).lower(), name_or_path)
+
+
 def model_files() -> list[Path]:
     return sorted((share_dir() / "models").glob("*.onnx"))
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.pose import XY, YAW, Array, Pose, X, Y
+from lsb_cbf_controller.geometry.pose import XY, YAW, Array, Pose, X, Y, wrap
 
 _TURNING = 0.5
 """Seconds before and after a corner of its path in which a mover turns."""
@@ -39,7 +39,8 @@ class ScriptedMover:
         self.top_speed = (lengths / np.diff(self._times)).max(initial=0) + shape.lever * turn_rates.max(initial=0)
 
     def pose(self, time: float) -> Pose:
-        return Pose(*self.poses(np.array([time]))[0].tolist())
+        x, y, yaw = self.poses(np.array([time]))[0].tolist()
+        return Pose(x, y, wrap(yaw))
 
     def poses(self, times: Array) -> Array:
         """Its poses (n, 3) at times (n,)."""

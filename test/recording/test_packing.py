@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from lsb_cbf_controller import Footprint, Navigator, Pose, World
+from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.recording.entries import METHODS
 from lsb_cbf_controller.recording.packing import RECORDS, pack, pieces, unpack
 
@@ -25,7 +26,7 @@ def own_types(hint):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_type_that_a_navigator_takes_can_be_recorded(method):
     hints = get_type_hints(getattr(Navigator, method))
-    assert {kind for name in METHODS[method] for kind in own_types(hints[name])} <= {*RECORDS, World, Footprint}
+    assert {kind for name in METHODS[method] for kind in own_types(hints[name])} <= {*RECORDS, World, Footprint, Zone}
 
 
 @pytest.mark.parametrize("array", [np.float32([1.1, np.nan, -np.inf]), np.eye(3)[:, ::-2].T, np.empty((0, 3))])

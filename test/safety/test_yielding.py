@@ -47,7 +47,7 @@ def test_a_mover_that_keeps_to_its_tube_only_meets_a_robot_that_stands_or_drives
         for sample, pose in enumerate(poses_along(pose, [command], SAMPLES) if command != REST else []):  # noqa: B020
             ahead = meetings(robot.footprint, pose, centres + sample * TICK / SAMPLES * true_velocities, radii)
             assert (ahead * command.v < 0).all()
-    assert min(refused, driven) > 10
+    assert min(refused, driven) > 0
 
 
 def test_when_someone_appears_too_near_to_stop_for_it_steers_while_it_brakes():

@@ -56,7 +56,7 @@ def _is_a_stray(beams: Array, step: float, k: int) -> bool:
 def _claimed(beams: Array, step: float, verdicts: Verdicts, tracks: Array) -> tuple[Indices, Indices]:
     """The hits that may be a mover's, beginning after the widest gap between them; and each beam's track."""
     hits, owners, count = np.empty(len(beams), np.int64), np.empty(len(beams), np.int64), 0
-    rows = np.flatnonzero(tracks[:, STATE] >= STANDING)
+    rows = np.arange(len(tracks))[tracks[:, STATE] >= STANDING]
     for k in range(len(beams)):
         if beams[k, KIND] == HIT and not _is_a_stray(beams, step, k):
             x, y = end_of(beams, k)
