@@ -22,8 +22,10 @@ BORN_X, BORN_Y, BORN_AT, WITNESS_X, WITNESS_Y, WITNESS_AT, TRACK_COLUMNS = range
 """Where it began; and one of its earlier hits, whose place a beam crosses once it has left."""
 GONE, CANDIDATE, STANDING, MOVING = 0.0, 1.0, 2.0, 3.0
 
-_AGILITY = 0.3
-"""m²/s³: the variance that a second adds to a velocity."""
+_AGILITY = 0.12
+"""m²/s³: the variance that a second adds to a steady velocity."""
+_SURPRISE, _MOST_DOUBT = 1.4, 3.0
+"""A miss of more standard deviations than this is a turn. The filter's variances then grow, by at most this factor."""
 _UNKNOWN_SPEED = 1.5
 _WALKS, _STANDS = 0.2, 0.13
 """m/s above which something may begin to count as moving, and below which it ends."""
@@ -53,9 +55,12 @@ def predict(track: Array, time: float) -> None:
 @kernel
 def correct(track: Array, x: float, y: float, error: float) -> None:
     """Take in a measured centre, whose standard deviation is `error`."""
+    dx, dy = x - track[X], y - track[Y]
+    doubt = (dx * dx + dy * dy) / (_SURPRISE**2 * (track[PLACE_VARIANCE] + error * error))
+    for column in (PLACE_VARIANCE, COVARIANCE, SPEED_VARIANCE):
+        track[column] *= min(max(doubt, 1.0), _MOST_DOUBT)
     total = track[PLACE_VARIANCE] + error * error
     place_gain, speed_gain = track[PLACE_VARIANCE] / total, track[COVARIANCE] / total
-    dx, dy = x - track[X], y - track[Y]
     track[X], track[Y] = track[X] + place_gain * dx, track[Y] + place_gain * dy
     track[VX], track[VY] = track[VX] + speed_gain * dx, track[VY] + speed_gain * dy
     track[SPEED_VARIANCE] -= speed_gain * track[COVARIANCE]
