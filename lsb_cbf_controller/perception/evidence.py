@@ -77,6 +77,9 @@ def _miss(beams: Array, before: int, point: Array, radius: float, wakes: Array, 
     is_silent, nearest, gap = False, np.inf, 0.0
     for k in (before, (before + 1) % len(beams)):
         along, aside = seen_from(beams, k, x, y)
+        # Someone who comes straight on hides their own trail.
+        if beams[k, KIND] == MOVING and evidence < SOLID and _is_in_a_wake(wakes, x, y):
+            return evidence
         # A beam that ends on the map need only pass the centre, or each misplaced scan would thicken the walls.
         past = 0.0 if beams[k, KIND] == MAPPED else 2 * radius + _SIGMAS * beams[k, NOISE]
         if beams[k, KIND] == NOTHING or beams[k, RANGE] <= along + past:

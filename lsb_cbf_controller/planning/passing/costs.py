@@ -25,7 +25,7 @@ _COURTESY = 0.55
 """Metres that a mover is given, where there is room."""
 _CROWDING, _TOUCH = 1.5, 8.0
 """What it costs to leave none of that room, and to touch the forecast."""
-_STRAYING, _LEAST_STRAYING, _MOST_STRAYING = 0.4, 0.12, 1.0
+_STRAYING, _LEAST_STRAYING, _MOST_STRAYING = 0.4, 0.12, 0.7
 """How far a mover may stray from its forecast: as a share of its way, and the least and the most in metres."""
 _FORESIGHT, _LASTING = 1.4, 0.1
 """Seconds over which a forecast fades, and the share of it that never does: putting a meeting off does not avoid it."""

@@ -58,6 +58,13 @@ def test_a_walker_leaves_no_trail_and_is_an_obstacle_once_they_stand():
     assert not senses.known.movers[:, 2:4].any()
 
 
+@pytest.mark.parametrize("legs", [True, False])
+def test_someone_who_sets_off_straight_toward_the_robot_leaves_no_trail_behind_them(legs):
+    *_, (_, senses) = watch([walker((0, 5, 0), (10, 1, 0), legs=legs)], 4)
+    assert len(senses.known.movers)
+    assert not len(senses.confirmed)
+
+
 def test_specks_of_dust_make_no_mover():
     rng = np.random.default_rng(0)
 
