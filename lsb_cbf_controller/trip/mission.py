@@ -28,8 +28,9 @@ _OFF_ROUTE = 0.6
 """Reaches."""
 _LOWEST_FLOOR = 0.2
 """The share of its first floor that a robot which is pushed toward an obstacle may go down to."""
-_HOMING_SECONDS, _HOMING_TICKS = 2.5, 4
-"""This near its end, and once it is this old, a route is bent to a goal that the localiser has moved."""
+_HOMING_FROM, _HOMING_UNTIL, _HOMING_TICKS = 1.5, 0.5, 4
+"""So many seconds before its last stop begins, and once it is this old, a route is bent to a goal that the localiser
+has moved. Any later, the bend would be a shuffle, whose turns make the localiser move the goal again."""
 _MOVED, _ON_TARGET = 0.25, 0.7
 """Tolerances: by which the goal has to have moved for that, and within which the route's end will still do."""
 _SECOND_LOOK_AT, _STALE_TICKS = 2, 30
@@ -213,7 +214,8 @@ class Mission:
         follower, drift = pursuit.follower, self.goals.drift_since(self._offset)
         if has_ended:
             return drift > _MOVED / 4
-        if drift < _MOVED or follower.seconds_left > _HOMING_SECONDS or pursuit.age < _HOMING_TICKS:
+        seconds = follower.seconds_left - self._robot.max_speed / self._robot.limits.decel
+        if drift < _MOVED or not _HOMING_UNTIL < seconds < _HOMING_FROM or pursuit.age < _HOMING_TICKS:
             return False
         return not self.goals.are_met(Pose(*follower.poses[-1].tolist()), _ON_TARGET)
 
