@@ -13,6 +13,8 @@ from lsb_cbf_controller.robot.facts import Robot
 
 TOLERANCE_RANGES = {"xy_goal_tolerance": (0.001, 10.0), "yaw_goal_tolerance": (0.001, 7.0)}
 
+_HARD_BRAKING = 4.0
+"""m/s². Nav2's files often give more than this, to mean no limit."""
 _WORTH_STATING = (
     *("max_speed", "max_reverse_speed", "max_turn_rate", "max_accel", "max_turn_accel", "margin", "latency"),
     *TOLERANCE_RANGES,
@@ -36,6 +38,9 @@ class RobotFile:
             return ""
         lines = [f"  {key:<19}{self._value(key):<6} from {self._origin(key)}" for key in self.taken]
         lines += [f"  {key:<19}{self._value(key):<6} by default" for key in self._defaults]
+        if (decel := self.robot.limits.decel) > _HARD_BRAKING:
+            fix = "import the file, and give max_decel as you measure it"
+            lines += [f"Few bases brake at {decel:g} m/s², and the safety check counts on it; {fix}."]
         return "\n".join([f"{printable(str(self.path))} is a Nav2 parameter file, and gives this robot:", *lines])
 
     @property

@@ -74,6 +74,11 @@ def test_the_tighter_of_the_controller_and_the_smoother_holds_and_is_named(read)
     assert "0.03   by default" in said["margin"]
 
 
+def test_braking_that_no_base_reaches_draws_a_warning(read):
+    assert "Few bases brake at 10 m/s²" in read(sections(MPPI | {"ax_min": -10})).account
+    assert "Few bases" not in read(sections()).account
+
+
 def test_the_first_listed_controller_and_goal_checker_count(read):
     server = section(
         controller_plugins=["Slow", "FollowPath"],

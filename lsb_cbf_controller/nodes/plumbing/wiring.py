@@ -30,8 +30,12 @@ def offered(node: Node, kind: type) -> list[str]:
 
 
 def commanded(node: Node) -> list[str]:
-    """The topics on which something takes twists."""
-    return list(filter(node.count_subscribers, _topics(node, {command_type(True), command_type(False)})))
+    """The topics on which something other than a controller of ours takes twists."""
+    return [
+        topic
+        for topic in _topics(node, {command_type(True), command_type(False)})
+        if node.count_subscribers(topic) and not topic.endswith("/cmd_vel_in")
+    ]
 
 
 def command_advice(node: Node, topic: str, stamped: bool) -> str:

@@ -39,6 +39,7 @@ def mistakes(check, node):
     [
         (["other/cmd_vel"], 1, "nothing listens to /cmd_vel; try cmd_vel_topic:=/other/cmd_vel"),
         (["mux/cmd_vel", "wheels/cmd_vel"], 1, "try cmd_vel_topic:=/mux/cmd_vel or cmd_vel_topic:=/wheels/cmd_vel"),
+        (["cmd_vel_in"], 1, "nothing listens to /cmd_vel; start the driver"),
         (["arm/twist"], 1, "try cmd_vel_topic:=/arm/twist"),
         (["cmd_vel"], LATCHED, "base would not hear /cmd_vel, as it asks for transient-local"),
     ],
