@@ -64,7 +64,7 @@ class Assist:
         (v, omega), pose = wanted, (*situation.pose,)
         most = min(abs(v) / (2 * situation.limits.decel) + _LOOKAHEAD * self._reach / abs(v), _LONGEST)
         most = min(most, math.pi / 2 / abs(omega)) if omega else most
-        seconds = free_seconds(situation.obstacles.suspected, self._body, pose, (v, omega), situation.comfort, most)
+        seconds = free_seconds(situation.obstacles.everything, self._body, pose, (v, omega), situation.comfort, most)
         return advance(pose, v * seconds, omega * seconds) if seconds < most else None
 
     def _lanes(self, situation: Situation, wanted: Twist, blocked: Triple) -> Iterator[Triple]:
@@ -74,11 +74,11 @@ class Assist:
             yield self._lane
         if had_lane or self._pause <= 0:
             self._pause, gear = _SEARCH_TICKS, math.copysign(1.0, wanted.v)
-            lanes = lanes_near(situation.obstacles.suspected, self._body, blocked, gear, situation.comfort)
+            lanes = lanes_near(situation.obstacles.everything, self._body, blocked, gear, situation.comfort)
             best = lanes[np.argsort(lanes[:, COST], kind="stable")[:_LANES_TRIED], XY_YAW]
             yield from ((x, y, yaw) for x, y, yaw in best.tolist())
 
     def _drive(self, situation: Situation, wanted: Twist, lane: Triple, bend: float, delay: int) -> Array:
-        tree, limits, level = situation.obstacles.suspected, situation.limits, situation.comfort
+        tree, limits, level = situation.obstacles.everything, situation.limits, situation.comfort
         pose, last = (*situation.pose,), (*situation.twist,)
         return drive_into(tree, self._body, limits, pose, last, lane, (*wanted,), bend * self._reach, delay, level)

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from lsb_cbf_controller.clearance.body import VALUE, signed
 from lsb_cbf_controller.clearance.forecasts import after
 from lsb_cbf_controller.estimation.estimate import Estimate
 from lsb_cbf_controller.estimation.estimator import Estimator
@@ -57,15 +58,13 @@ class DirectDrive(ABC):
         clearance = known.clearance(pose)
         if wanted == REST or known.is_blind or clearance <= 0 or known.scans < self._scans_wanted:
             return None
-        usual = usual_floors(self.robot).floor
-        ample = usual + ELBOW_ROOM * self.robot.footprint.reach
-        self._floor = leaving_floors(self.robot, clearance, usual if clearance > ample else self._floor).floor
+        floor, comfort = self._levels(pose)
         return Situation(
             pose=pose,
             clearance=clearance,
             twist=base.last,
             limits=limits,
-            floor=self._floor,
+            floor=floor,
             obstacles=known.obstacles,
             poses=_NO_POSES,
             twists=np.array([wanted, wanted]),
@@ -73,8 +72,21 @@ class DirectDrive(ABC):
             goals=(),
             doubt=base.wheels.doubt,
             movers=after(known.movers, base.lead),
-            comfort=max(min(ample, clearance - _A_HAIR), self._floor),
+            comfort=comfort,
         )
+
+    def _levels(self, pose: Pose) -> tuple[float, float]:
+        """The floor, and the clearance that the robot eases up to.
+
+        They go by confirmed obstacles: a speck of dust beside the body must not let it nearer to a wall.
+        """
+        robot = self.robot
+        clearance = max(signed(self._known.obstacles.everything, robot.footprint.packed, (*pose,))[VALUE], _A_HAIR)
+        usual = usual_floors(robot).floor
+        ample = usual + ELBOW_ROOM * robot.footprint.reach
+        held = leaving_floors(robot, clearance, usual if clearance > ample else self._floor).floor
+        self._floor = max(held, min(clearance / 2, usual))
+        return self._floor, max(min(ample, clearance - _A_HAIR), self._floor)
 
     @abstractmethod
     def _want(self, estimate: Estimate, pose: Pose, base: Estimator, refusal: str) -> Twist:

@@ -64,6 +64,20 @@ def test_zones_hold_for_a_stick_too():
     assert max(step.command.v for step, nose in zip(rig.steps, noses, strict=True) if nose > 1.5) <= 0.3 + 1e-9
 
 
+def test_dust_beside_the_body_does_not_let_it_nearer_to_a_wall():
+    robot, beams = cart(margin=0.03), iter([140, 500, 180, 540, 220, 580] * 3)
+    rig = Rig(robot, EMPTY, Navigator(robot, EMPTY, lidar=True), Pose(5, 0, 0), {})
+    hold(rig, FULL, 2)
+
+    def dusty(scan):
+        if (beam := next(beams, None)) is not None:
+            scan.ranges[beam] = 0.27 / abs(math.sin(scan.angle_min + beam * scan.angle_increment))
+        return scan
+
+    rig.scanned = dusty
+    assert 6 - 0.35 - hold(rig, FULL, 3)[-1].x >= robot.margin
+
+
 def test_a_goal_comes_first():
     rig = rig_in(EMPTY)
     rig.navigator.set_goal(Goal(2, 0))
