@@ -29,6 +29,8 @@ _LOST_TICKS = 30
 """A robot that nobody hinders, and that makes no headway for this long, needs a new route."""
 _ANNOYING, _FORGIVEN, _LEAST_TACT = 1.5, 6.0, 0.25
 """A delay of so many seconds halves the room that movers are owed, down to a share; it fades over so many seconds."""
+_FURNITURE = 3.0
+"""Seconds of being held up, after which legs that have never moved are passed as any other obstacle is."""
 _LAST_STRETCH = 2.5
 """Seconds of route that are too few to rejoin it in."""
 
@@ -44,6 +46,7 @@ class GivingWay:
         """Whether the movers have gone, and the route is not to be had back."""
         self.held_for = 0.0
         """Seconds for which movers have kept the robot from getting on."""
+        self._heeds_legs = True
         self._line: Array | None = None
         self._guide, self._metres = np.empty((0, 5)), np.empty(0)
         self._along = self._mark = 0.0
@@ -61,7 +64,7 @@ class GivingWay:
         )
         space = space_of(self._robot, situation.obstacles.everything)._replace(limits=limits)
         pose, planned = (*situation.pose,), situation.poses[TICKS_A_STAGE::TICKS_A_STAGE][:STAGES].copy()
-        movers = within_reach(space, np.vstack([situation.movers, self._known.bystanders]), pose)
+        movers = within_reach(space, self._with_bystanders(situation.movers), pose)
         is_on_route = not (self.is_off_route and follower and follower.error > _REJOINED * space.reach)
         goal = Pose(*follower.poses[-1].tolist()).xy if follower and len(situation.goals) == 1 else (math.inf, math.inf)
         tact = max(1 / (1 + self._delay / _ANNOYING), _LEAST_TACT)
@@ -81,6 +84,11 @@ class GivingWay:
         self.is_off_route = True
         twists = tick_by_tick((*situation.twist,), choice.twists, len(situation.twists))
         return situation._replace(poses=np.vstack([pose, rollout(pose, twists)]), twists=twists)
+
+    def _with_bystanders(self, movers: Array) -> Array:
+        """Legs that have never moved may be a table's, so they count only among movers, and not for long in the way."""
+        self._heeds_legs = not len(movers) or (self._heeds_legs and self.held_for < _FURNITURE)
+        return np.vstack([movers, self._known.bystanders]) if len(movers) and self._heeds_legs else movers
 
     def _rejoin(self, situation: Situation) -> Situation:
         self._chooser.reset()

@@ -285,6 +285,6 @@ class Mission:
         self.verdict = self._patience.answer(refusal, has_driven=self.pursuit is not None, stands=motion.is_at_rest)
         if not self.verdict.state.active:
             self.driven = None
-        elif self._patience.retries == _SECOND_LOOK_AT and not self._has_reconsidered:
+        elif self._patience.refusals >= _SECOND_LOOK_AT and not self._has_reconsidered:
             self._has_reconsidered = True
             known.reconsider(_STALE_TICKS)

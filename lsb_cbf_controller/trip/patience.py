@@ -42,7 +42,8 @@ class Patience:
     def __init__(self, for_people: float) -> None:
         self.for_people, self._waited = for_people, 0.0
         """Seconds."""
-        self.retries = 0
+        self.retries = self.refusals = 0
+        """The second also counts those that people are the cause of."""
         self.pause = 0
         """Ticks until the next try."""
         self.seconds_before = math.inf
@@ -60,6 +61,7 @@ class Patience:
 
     def answer(self, refusal: Refusal, *, has_driven: bool, stands: bool) -> Verdict:
         """Wait out a refusal that may pass, or end the trip."""
+        self.refusals += stands
         if refusal.is_for_people:
             self._waited += RETRY_TICKS * TICK * stands
             is_spent = self._waited > self.for_people

@@ -57,6 +57,14 @@ def test_someone_who_stands_beside_the_way_gets_more_room_than_their_shins_need(
     assert run.traffic.min_clearance > 0.2
 
 
+def test_posts_as_thick_as_legs_do_not_hold_it_up_for_as_long_as_someone_walks_about():
+    posts = [(4, y, 0.06) for y in np.arange(-4.6, 5, 0.8) + 0.2]
+    truth, navigator = World(HALL.extent, circles=posts), Navigator(cart(margin=0.03), HALL, lidar=True)
+    run = drive_among([walker((0, 1, -3), (6, -3, -3), (12, 1, -3), (18, -3, -3))], truth, GOAL, navigator=navigator)
+    assert run.outcome == "reached", run.reason
+    assert run.trace[-1, 0] < 17
+
+
 def test_someone_who_stands_in_the_only_door_is_waited_for_and_the_status_says_so():
     steps = []
     run = drive_among([walker((20, 2.55, 0), (22, 4, 0), (24, 4, 1.6))], DOOR, (5, -1), watch=steps.append)

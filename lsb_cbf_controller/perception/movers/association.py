@@ -13,7 +13,7 @@ from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.perception import beams as beam
 from lsb_cbf_controller.perception.movers import tracks as track
 from lsb_cbf_controller.perception.movers.changes import FREE, Verdicts, look_up
-from lsb_cbf_controller.perception.movers.clusters import NOBODY, Indices, Shape, cluster, shape_of
+from lsb_cbf_controller.perception.movers.clusters import NOBODY, Indices, Shape, cluster, is_a_fringe, shape_of
 
 MAX_TRACKS = 100
 _LONGEST = 6.0
@@ -25,8 +25,8 @@ _GATE, _WIDEST_GATE = 0.2, 1.0
 _ONE_THING = 0.35
 """Metres between the centres of two tracks that follow the same thing."""
 _FREE_SHARE = 0.2
-_LONE_PROOF, _DISPROOF = 0.5, 0.25
-"""What a proof is worth when it rests on one hit, which may be a stray; and what a sweep without one takes back."""
+_LONE_PROOF, _FRINGE_PROOF, _DISPROOF = 0.5, 0.3, 0.25
+"""What a proof is worth when it rests on one hit, or on a fringe; and what a sweep without one takes back."""
 _WITNESS_SECONDS = 0.8
 _GROWTH, _SHRINKAGE = 0.5, 0.15
 """The share of a change in size that a sweep brings. What seems smaller is often only half hidden."""
@@ -59,15 +59,18 @@ def _reshape(row: Array, shape: Shape) -> float:
 
 
 @kernel
-def _seek_proof(row: Array, beams: Array, step: float, swing: float, count: int, free: int, k: int) -> None:
-    """It moves if it is where space was free, or if space is free where it was. Beam `k` is one of its `count` hits."""
-    time, is_proven = row[track.SEEN_AT], free >= _FREE_SHARE * count
+def _seek_proof(row: Array, beams: Array, step: float, swing: float, is_proven: bool, worth: float, k: int) -> None:
+    """It moves if it is where space was free, which `is_proven` says, or if space is free where it was.
+
+    Beam `k` is one of its hits.
+    """
+    time = row[track.SEEN_AT]
     has_witness = time - row[track.WITNESS_AT] <= _WITNESS_SECONDS
     if has_witness and not is_proven:
         middle = beam.middle_bearing(beams)
         is_proven = look_up(beams, step, middle, row[track.WITNESS_X], row[track.WITNESS_Y], swing) == FREE
     if is_proven:
-        row[track.PROOFS], row[track.PROVEN_AT] = row[track.PROOFS] + (1.0 if count > 1 else _LONE_PROOF), time
+        row[track.PROOFS], row[track.PROVEN_AT] = row[track.PROOFS] + worth, time
     elif row[track.STATE] != track.MOVING:
         row[track.PROOFS] = max(row[track.PROOFS] - _DISPROOF, 0.0)
     if not has_witness:
@@ -158,7 +161,8 @@ def follow(
         row[track.SEEN_AT] = time
         for _ in range(count // 2):
             middle = following[middle]
-        _seek_proof(row, beams, step, swing, count, free, middle)
+        worth = _FRINGE_PROOF if is_a_fringe(beams, verdicts, following, first) else 1.0 if count > 1 else _LONE_PROOF
+        _seek_proof(row, beams, step, swing, free >= _FREE_SHARE * count, worth, middle)
         track.judge(row, time)
         while first >= 0 and row[track.STATE] == track.MOVING:
             beams[first, beam.KIND], first = beam.MOVING, following[first]

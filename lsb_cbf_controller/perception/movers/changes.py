@@ -71,3 +71,19 @@ def hold_against(beams: Array, earlier: Array, step: float, swing: float, verdic
     for k in range(len(beams)):
         if beams[k, KIND] == HIT and verdicts[k] < FREE:
             verdicts[k] = max(verdicts[k], look_up(earlier, step, middle, *end_of(beams, k), swing))
+
+
+@kernel
+def acquit(beams: Array, earlier: Array, step: float, verdicts: Verdicts) -> None:
+    """A hit has not moved if an old sweep has a hit there too: the others' beams missed a thin thing, or were lost."""
+    middle = middle_bearing(earlier)
+    for k in range(len(beams)):
+        if beams[k, KIND] == HIT and verdicts[k] != SAME:
+            x, y = end_of(beams, k)
+            before = beam_before(earlier, step, middle, x, y)
+            for other in range(before - 1, before + 3 if before >= 0 else -2):
+                j = other % len(earlier)
+                along, aside = seen_from(earlier, j, x, y)
+                within = _SLACK + along * _SLACK_A_METRE + earlier[j, NOISE]
+                if earlier[j, KIND] == HIT and length(earlier[j, RANGE] - along, aside) < within:
+                    verdicts[k] = SAME

@@ -99,6 +99,18 @@ def cluster(beams: Array, step: float, verdicts: Verdicts, tracks: Array) -> tup
 
 
 @kernel
+def is_a_fringe(beams: Array, verdicts: Verdicts, following: Indices, k: int) -> bool:
+    """Whether a cluster adjoins something unmapped that has stood still, whose edge may have come into view."""
+    while k >= 0:
+        for other in ((k - 1) % len(beams), (k + 1) % len(beams)):
+            is_still = beams[other, KIND] == HIT and verdicts[other] == SAME
+            if is_still and abs(beams[other, RANGE] - beams[k, RANGE]) < _STRIDE:
+                return True
+        k = following[k]
+    return False
+
+
+@kernel
 def _farthest(beams: Array, following: Indices, k: int, x: float, y: float) -> tuple[float, float]:
     best_x, best_y = x, y
     while k >= 0:

@@ -13,7 +13,7 @@ from lsb_cbf_controller.perception.beams import carry
 from lsb_cbf_controller.perception.lidar import LidarReader, Sweep
 from lsb_cbf_controller.perception.movers import tracks as track
 from lsb_cbf_controller.perception.movers.association import MAX_TRACKS, follow
-from lsb_cbf_controller.perception.movers.changes import HIDDEN, SAME, hold_against
+from lsb_cbf_controller.perception.movers.changes import HIDDEN, SAME, acquit, hold_against
 from lsb_cbf_controller.perception.movers.legs import legs_in
 
 _KEPT_EVERY, _KEPT = 0.24, 4
@@ -72,6 +72,8 @@ class MoverTracker:
         for earlier, its_yaw in (kept[-2], kept[0]) if len(kept) > 2 else list(kept)[:1]:
             swing = doubt * abs(wrap(yaw - its_yaw))
             hold_against(sweep.beams, earlier.beams, earlier.step, swing, verdicts)
+        for earlier, _ in list(kept)[:-2]:
+            acquit(sweep.beams, earlier.beams, earlier.step, verdicts)
         follow(self._tracks, sweep.beams, verdicts, sweep.step, swing, sweep.began, sweep.interval)
         if not kept or sweep.began - kept[-1].sweep.began >= _KEPT_EVERY:
             kept.append(_Kept(sweep, yaw))

@@ -29,9 +29,9 @@ _SURPRISE, _MOST_DOUBT = 1.4, 3.0
 _UNKNOWN_SPEED = 1.5
 _WALKS, _STANDS = 0.2, 0.13
 """m/s above which something may begin to count as moving, and below which it ends."""
-_PROOFS_NEEDED = 2
+_PROOFS_NEEDED, _SURE_PROOFS = 2, 5
 _LEAST_TRAVEL, _SURE_TRAVEL = 0.15, 0.5
-"""Metres: before it counts as moving, and before it is still given room when it stands."""
+"""Proofs and metres: before it counts as moving, and before it is still given room when it stands."""
 _PAUSE, _UNPROVEN, _REMEMBERED = 0.5, 1.5, 10.0
 """Seconds: slow, or with no proof of motion, before it stands; and standing, before it is only an obstacle."""
 _CANDIDATE_COASTS, _COASTS = 0.35, 1.5
@@ -93,13 +93,14 @@ def judge(track: Array, time: float) -> None:
     travel = length(track[X] - track[BORN_X], track[Y] - track[BORN_Y])
     if speed > _STANDS and state != STANDING:
         track[MOVED_AT] = time
+    is_sure = travel > _SURE_TRAVEL and track[PROOFS] >= _SURE_PROOFS
     if time - track[PROVEN_AT] > _UNPROVEN:
         track[PROOFS] = 0
     if time - track[SEEN_AT] > (_CANDIDATE_COASTS if state == CANDIDATE else _COASTS):
         track[STATE] = GONE
     elif state == MOVING:
         if time - track[MOVED_AT] > _PAUSE or not track[PROOFS]:
-            track[STATE], track[PROOFS] = STANDING if travel > _SURE_TRAVEL else GONE, 0
+            track[STATE], track[PROOFS] = STANDING if is_sure else GONE, 0
     elif track[PROOFS] >= _PROOFS_NEEDED and speed > _WALKS and travel > _LEAST_TRAVEL:
         track[STATE], track[MOVED_AT] = MOVING, time
     elif state == STANDING and time - track[MOVED_AT] > _REMEMBERED:

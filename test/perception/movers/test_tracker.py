@@ -1,14 +1,18 @@
 """What the scans show to move."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scenes import ROOM, Senses, box, cart, drive_among, walker, wall_with_door
 
 from lsb_cbf_controller import Footprint, Navigator, Pose, World
 from lsb_cbf_controller.geometry.pose import TICK
+from lsb_cbf_controller.sim.generator import random_case
 from lsb_cbf_controller.sim.hardware import PRESETS
 from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.movers import ScriptedMover, nearest_ranges
+from lsb_cbf_controller.sim.run import simulate
 
 HALL = World((-6, -6, 6, 6))
 
@@ -72,6 +76,15 @@ def test_specks_of_dust_make_no_mover():
         ranges[rng.integers(0, len(ranges), 2)] = rng.uniform(0.5, 3, 2)
 
     assert not any(len(senses.known.movers) for _, senses in watch([], 10, spoil=dust))
+
+
+@pytest.mark.parametrize(("hardware", "seed"), [("hobby", 13), ("hobby", 15), ("skid-steer", 4), ("skid-steer", 10)])
+def test_dense_clutter_makes_no_mover_for_a_cheap_robot_without_a_map(hardware, seed):
+    robot, world, start, goals = random_case(seed, (0.3, 0.9), (0.15, 0.3))
+    navigator = Navigator(replace(robot, margin=0.03, latency=0.05, max_stall=0.1), lidar=True)
+    senses = {"lidar": Lidar(world), "hardware": PRESETS[hardware], "seed": seed}
+    run = simulate(navigator, world, start, goals, time_limit=7, **senses)
+    assert not any(len(tracks) for tracks in run.traffic.tracks)
 
 
 @pytest.mark.parametrize("has_map", [True, False])
