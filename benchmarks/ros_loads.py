@@ -39,7 +39,7 @@ LOADS = (
 
 
 def measure(options: Options) -> str:
-    rows = [_under(load, 3 if options.quick else 120) for load in LOADS]
+    rows = [_under(load, 3 if options.quick else 60) for load in LOADS]
     return table(("Load", *PUNCTUALITY, "Ticks with a fault", "Least gap to the table", "CPU", "Memory"), rows)
 
 
