@@ -68,7 +68,7 @@ class GivingWay:
         is_on_route = not (self.is_off_route and follower and follower.error > _REJOINED * space.reach)
         goal = Pose(*follower.poses[-1].tolist()).xy if follower and len(situation.goals) == 1 else (math.inf, math.inf)
         tact = max(1 / (1 + self._delay / _ANNOYING), _LEAST_TACT)
-        crowding = mover_cost(space, movers, tact, pose, until_arrival(space, goal, planned)) if len(movers) else 0.0
+        crowding = mover_cost(space, movers, tact, pose, until_arrival(space, goal, planned), math.inf)
         if is_on_route and crowding < _NEGLIGIBLE:
             self.held_for = 0.0
             return self._rejoin(situation)

@@ -112,7 +112,8 @@ def _best(scene: Scene, tactics: Array) -> tuple[int, Array, float, bool]:
         change = abs(tactics[row, PACE] - tactics[0, PACE]) + abs(tactics[row, OFFSET] - tactics[0, OFFSET])
         cost = time_cost(space, guide, along, poses) + (_LOYALTY + _CHANGE * change if row else 0.0)
         if cost < least or row == 1:
-            crowding = mover_cost(space, movers, tact, pose, until_arrival(space, goal, poses))
+            enough = math.inf if row == 1 else least - cost
+            crowding = mover_cost(space, movers, tact, pose, until_arrival(space, goal, poses), enough)
             cost, is_hindered = cost + crowding, crowding > 0 if row == 1 else is_hindered
             if row == 1 and not crowding:  # With nobody in the way, there is no side to be loyal to.
                 cost -= 2 * _LOYALTY + _CHANGE * change

@@ -44,8 +44,11 @@ def _nearness(space: Space, movers: Array, row: int, tact: float, stage: int, be
     """The cost of a mover's nearest approach during a stage."""
     seconds, radius = (stage + 1) * STAGE, movers[row, GIRTH]
     (x, y), (u, v) = forecast(movers, row, seconds), forecast(movers, row, seconds - STAGE)
-    away_x, away_y, _ = foot(0.0, 0.0, x - pose[X], y - pose[Y], u - before[X], v - before[Y])
-    if away_x * away_x + away_y * away_y > (space.reach + radius + _MOST_STRAYING) ** 2:
+    x, y, u, v, far = x - pose[X], y - pose[Y], u - before[X], v - before[Y], space.reach + radius + _MOST_STRAYING
+    if max(min(x, u), min(y, v), -max(x, u), -max(y, v)) > far:
+        return 0.0
+    away_x, away_y, _ = foot(0.0, 0.0, x, y, u, v)
+    if away_x * away_x + away_y * away_y > far * far:
         return 0.0
     x, y = into(-away_x, -away_y, math.cos(pose[YAW]), math.sin(pose[YAW]))
     gap = corner_contact(space.body, x, y, radius + space.body[SIZE, ROUNDING])[VALUE]
@@ -54,10 +57,11 @@ def _nearness(space: Space, movers: Array, row: int, tact: float, stage: int, be
 
 
 @kernel
-def mover_cost(space: Space, movers: Array, tact: float, start: Triple, poses: Array) -> float:
+def mover_cost(space: Space, movers: Array, tact: float, start: Triple, poses: Array, enough: float) -> float:
     """Of coming near the forecasts, the sooner the worse. `tact` is the share of courtesy that they are owed.
 
-    Each mover's worst moment counts besides the time spent near it, or darting past would be cheap.
+    Each mover's worst moment counts besides the time spent near it, or darting past would be cheap. It stops counting
+    at `enough`.
     """
     cost, fading = 0.0, math.exp(-STAGE / _FORESIGHT)
     for row in range(len(movers)):
@@ -68,6 +72,8 @@ def mover_cost(space: Space, movers: Array, tact: float, start: Triple, poses: A
             cost, worst = cost + STAGE * now, max(worst, now)
             weight, before = weight * fading, pose
         cost += worst
+        if cost > enough:
+            break
     return cost
 
 
