@@ -40,9 +40,9 @@ def measure(options: Options) -> str:
         controller, timing = nodes["controller"].pid, []
         with cpu_shares(nodes) as driving, busy_cores(1):
             if os.sched_getparam(controller).sched_priority:
-                timing.append(("Real-time", *punctuality(maze, 3 if options.quick else 600, _random_goals())))
+                timing.append(("Real-time", *punctuality(maze, 3 if options.quick else 180, _random_goals())))
                 os.sched_setscheduler(controller, os.SCHED_OTHER | os.SCHED_RESET_ON_FORK, os.sched_param(0))
-            timing.append(("Ordinary", *punctuality(maze, 3 if options.quick else 150, _random_goals())))
+            timing.append(("Ordinary", *punctuality(maze, 3 if options.quick else 60, _random_goals())))
         loads = [
             (name, f"{megabytes(node):.0f} MB", *(f"{share:.1%}" for share in (driving[name].sum(), *idle[name])))
             for name, node in sorted(nodes.items())

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import os
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
@@ -29,8 +27,13 @@ from lsb_cbf_controller.nodes.gazebo.server import Server
 from lsb_cbf_controller.nodes.plumbing import markers, process, qos
 from lsb_cbf_controller.nodes.plumbing.diagnostics import Diagnostics
 from lsb_cbf_controller.nodes.plumbing.mailbox import Mailbox
-from lsb_cbf_controller.nodes.plumbing.messages import header_message, pose_message, pose_of, stamp_of
-from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
+from lsb_cbf_controller.nodes.plumbing.messages import (
+    header_message,
+    pose_of,
+    stamp_of,
+    transform_message,
+)
+from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare, pose_numbers
 from lsb_cbf_controller.nodes.simulator.autostart import Autostart
 
 MAP = "map"
@@ -55,9 +58,9 @@ class GazeboNode(process.ProcessNode):
         robot, (world, movers) = load_robot(robot_file(settings["robot"])), load_scene(settings["world"])
         if movers:
             self.get_logger().warning(f"{settings['world']}: its movers are left out of Gazebo; maze_sim runs them")
-        start = Pose(*_pose_numbers("start", settings["start"]))
+        start = Pose(*pose_numbers("start", settings["start"]))
         if settings["goal"]:
-            self._autostart = Autostart(self, Goal(*_pose_numbers("goal", settings["goal"])), MAP)
+            self._autostart = Autostart(self, Goal(*pose_numbers("goal", settings["goal"])), MAP)
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="lsb_cbf_gazebo_")))
         try:
             scene = write_scene(folder, robot, world, start, settings["real_time_factor"])
@@ -70,7 +73,9 @@ class GazeboNode(process.ProcessNode):
         self._localiser = Localiser()
         self._connect()
         self._walls.publish(MarkerArray(markers=markers.walls(Header(frame_id=MAP), world)))
-        self._static_tf.publish(_transform(Header(frame_id=BASE), LIDAR_FRAME, Pose(), LIDAR_HEIGHT))
+        self._static_tf.publish(
+            TFMessage(transforms=[transform_message(Header(frame_id=BASE), LIDAR_FRAME, Pose(), LIDAR_HEIGHT)])
+        )
         self._server = Server(scene, settings["gui"])
         cleanup.callback(self._server.stop)
         self.get_logger().info(f"running {scene} with GZ_PARTITION={os.environ.get('GZ_PARTITION', '')}")
@@ -96,7 +101,9 @@ class GazeboNode(process.ProcessNode):
         if not true:
             return
         if (correction := self._localiser.correction()) is not None:
-            self._tf.publish(_transform(header_message(correction[0], MAP), ODOM, correction[1]))
+            self._tf.publish(
+                TFMessage(transforms=[transform_message(header_message(correction[0], MAP), ODOM, correction[1])])
+            )
         for _, pose in true:
             self._judge(pose)
         self._show(header_message(true[-1][0], MAP), true[-1][1])
@@ -117,23 +124,6 @@ class GazeboNode(process.ProcessNode):
 
 def _poses(mailbox: Mailbox) -> list[tuple[float, Pose]]:
     return [(stamp_of(message.header), pose_of(message.pose.pose)) for message, _ in mailbox.take(0.0)]
-
-
-def _transform(header: Header, child: str, pose: Pose, height: float = 0.0) -> TFMessage:
-    stamped = TransformStamped(header=header, child_frame_id=child)
-    shift, stamped.transform.rotation = stamped.transform.translation, pose_message(pose).orientation
-    shift.x, shift.y, shift.z = pose.x, pose.y, height
-    return TFMessage(transforms=[stamped])
-
-
-def _pose_numbers(name: str, text: str) -> list[float]:
-    try:
-        numbers = [float(part) for part in text.split(",")]
-    except ValueError:
-        numbers = []
-    if len(numbers) not in (2, 3) or not math.isfinite(sum(numbers)):
-        raise InputError(f"parameter {name}: {text!r} is not a pose; give x,y or x,y,yaw")
-    return numbers
 
 
 def main() -> None:

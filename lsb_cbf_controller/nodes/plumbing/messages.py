@@ -64,6 +64,13 @@ def pose_message(pose: Pose) -> geometry.Pose:
     return message
 
 
+def transform_message(header: Header, child: str, pose: Pose, height: float = 0.0) -> geometry.TransformStamped:
+    stamped = geometry.TransformStamped(header=header, child_frame_id=child)
+    shift, stamped.transform.rotation = stamped.transform.translation, pose_message(pose).orientation
+    shift.x, shift.y, shift.z = float(pose.x), float(pose.y), height
+    return stamped
+
+
 def path_message(header: Header, poses: Array) -> Path:
     """Of poses (n, 3)."""
     stamped = [geometry.PoseStamped(header=header, pose=pose_message(Pose(*row))) for row in poses.tolist()]

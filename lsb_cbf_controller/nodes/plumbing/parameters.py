@@ -85,6 +85,17 @@ def declare(node: Node, parameters: Sequence[Parameter]) -> dict[str, Any]:
     return values
 
 
+def pose_numbers(name: str, text: str) -> list[float]:
+    """The x, y and perhaps yaw that a parameter gives as text."""
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3) or not math.isfinite(sum(numbers)):
+        raise InputError(f"parameter {name}: {text!r} is not a pose; give x,y or x,y,yaw")
+    return numbers
+
+
 def _declared(node: Node, parameter: Parameter) -> Any:
     try:
         declared = node.declare_parameter(parameter.name, parameter.default, parameter.descriptor())

@@ -15,15 +15,21 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
-from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.files.world import load_scene
 from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Twist
 from lsb_cbf_controller.nodes.plumbing import markers, process, qos
 from lsb_cbf_controller.nodes.plumbing.diagnostics import Diagnostics
-from lsb_cbf_controller.nodes.plumbing.messages import header_message, pose_message, pose_of, seconds_now, twist_message
-from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare
+from lsb_cbf_controller.nodes.plumbing.messages import (
+    header_message,
+    pose_message,
+    pose_of,
+    seconds_now,
+    transform_message,
+    twist_message,
+)
+from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare, pose_numbers
 from lsb_cbf_controller.nodes.simulator.autostart import Autostart
 from lsb_cbf_controller.nodes.simulator.mover_markers import MoverMarkers
 from lsb_cbf_controller.sim.encounters import Touch
@@ -56,7 +62,7 @@ class SimulatorNode(process.ProcessNode):
         robot, (world, movers) = load_robot(robot_file(settings["robot"])), load_scene(settings["world"])
         self._footprint, self._timeout = robot.footprint, settings["command_timeout"]
         hardware = preset(settings["hardware"], "parameter hardware")
-        start = Pose(*_pose_numbers("start", settings["start"]))
+        start = Pose(*pose_numbers("start", settings["start"]))
         lidar = Lidar(world, settings["beams"], settings["range_max"])
         self._machine = machine = Machine(robot, world, start, hardware, lidar, settings["seed"], movers)
         assert machine.scanner is not None
@@ -74,7 +80,7 @@ class SimulatorNode(process.ProcessNode):
         self._advanced = self._commanded = time.monotonic()
         self._listen(settings["enable_stamped_cmd_vel"])
         if settings["goal"]:
-            self._autostart = Autostart(self, Goal(*_pose_numbers("goal", settings["goal"])), MAP)
+            self._autostart = Autostart(self, Goal(*pose_numbers("goal", settings["goal"])), MAP)
 
     def _advertise(self) -> None:
         self._odometry = self.create_publisher(Odometry, "odom", qos.RELIABLE)
@@ -131,9 +137,9 @@ class SimulatorNode(process.ProcessNode):
         self._publish_odometry()  # before any scan from the new place, which would be taken for obstacles at the old
 
     def _publish_fixed_frames(self) -> None:
-        links = [_transform(Header(frame_id=MAP), ODOM, Pose())] if self._localiser.is_exact else []
+        links = [transform_message(Header(frame_id=MAP), ODOM, Pose())] if self._localiser.is_exact else []
         if self._scan_frame != BASE:
-            links.append(_transform(Header(frame_id=BASE), self._scan_frame, self._scanner.mount))
+            links.append(transform_message(Header(frame_id=BASE), self._scan_frame, self._scanner.mount))
         self._static_tf.publish(TFMessage(transforms=links))
 
     def _publish_odometry(self) -> None:
@@ -141,9 +147,9 @@ class SimulatorNode(process.ProcessNode):
         message = Odometry(header=header, child_frame_id=BASE)
         message.pose.pose, message.twist.twist = pose_message(localiser.odometry), twist_message(localiser.twist)
         self._odometry.publish(message)
-        links = [_transform(header, BASE, localiser.odometry)]
+        links = [transform_message(header, BASE, localiser.odometry)]
         if not localiser.is_exact:
-            links.append(_transform(Header(stamp=header.stamp, frame_id=MAP), ODOM, localiser.correction))
+            links.append(transform_message(Header(stamp=header.stamp, frame_id=MAP), ODOM, localiser.correction))
         self._tf.publish(TFMessage(transforms=links))
 
     def _publish_scan(self) -> None:
@@ -175,23 +181,6 @@ class SimulatorNode(process.ProcessNode):
         level, words = (DiagnosticStatus.ERROR, "contact") if in_contact else (DiagnosticStatus.OK, "no contact")
         figures = {"min_clearance": base.min_clearance, "mover_clearance": self._machine.encounters.min_clearance}
         self._diagnostics.publish(header, level, words, figures | {"mover_touches": self._touches})
-
-
-def _transform(header: Header, child: str, pose: Pose) -> geometry.TransformStamped:
-    stamped = geometry.TransformStamped(header=header, child_frame_id=child)
-    stamped.transform.translation.x, stamped.transform.translation.y = float(pose.x), float(pose.y)
-    stamped.transform.rotation = pose_message(pose).orientation
-    return stamped
-
-
-def _pose_numbers(name: str, text: str) -> list[float]:
-    try:
-        numbers = [float(part) for part in text.split(",")]
-    except ValueError:
-        numbers = []
-    if len(numbers) not in (2, 3) or not math.isfinite(sum(numbers)):
-        raise InputError(f"parameter {name}: {text!r} is not a pose; give x,y or x,y,yaw")
-    return numbers
 
 
 def main() -> None:
