@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 from lsb_cbf_controller import InputError
 from lsb_cbf_controller.cli.main import app
 from lsb_cbf_controller.cli.run.command import run
-from lsb_cbf_controller.files.shipped import crowd_file
 from lsb_cbf_controller.trip.patience import PATIENCE
 
 
@@ -77,7 +76,7 @@ def test_a_model_cannot_be_used_to_explore(half_mapped, flag):
 
 
 def test_the_shipped_crowd_is_crossed_untouched():
-    figures = json.loads(CliRunner().invoke(app, ["run", f"--world={crowd_file()}", "--json"]).stdout)
+    figures = json.loads(CliRunner().invoke(app, ["run", "--world=crowd", "--json"]).stdout)
     assert (figures["outcome"], figures["mover_touch"]) == ("reached", None)
     assert 0 < figures["mover_clearance"] < 1
 
