@@ -20,6 +20,7 @@ from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.beams import BEAM_COLUMNS
 from lsb_cbf_controller.perception.clearing import free_crossed
 from lsb_cbf_controller.perception.clouds.thinning import thinned
+from lsb_cbf_controller.perception.movers.changes import acquit
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.passing.tactics import STAGES, tick_by_tick
@@ -56,6 +57,7 @@ def warm_up() -> None:
         known.update(here, [scan, cloud], np.array([Mover(0.9, 0.0, -1.0)]))
     known.is_known(start, np.full((1, 2), 50.0))
     free_crossed(np.zeros((1, 1), np.int8), (*start,), 1.0, np.zeros((1, BEAM_COLUMNS)))
+    acquit(np.zeros((1, BEAM_COLUMNS)), np.zeros((1, BEAM_COLUMNS)), 1.0, np.zeros(1, np.int8))
 
     lead_in = knots_of_stop(start, np.zeros((1, 2)))
     request = Request(robot, world, world.tree[:0], lead_in, (Goal(1.7, 0.0),), Tolerance())
