@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.files.world import load_world
     from lsb_cbf_controller.geometry.footprint import Footprint
     from lsb_cbf_controller.geometry.mover import Mover
-    from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
+    from lsb_cbf_controller.geometry.pose import Goal, OmniTwist, Pose, Tolerance, Twist
     from lsb_cbf_controller.geometry.world import World
     from lsb_cbf_controller.geometry.zones import Zone
     from lsb_cbf_controller.navigator import Navigator
@@ -33,6 +33,7 @@ __all__ = [
     "LsbCbfError",
     "Mover",
     "Navigator",
+    "OmniTwist",
     "Pose",
     "RefusalError",
     "Robot",
@@ -54,7 +55,7 @@ _HOMES = {
     "files.world": ("load_world",),
     "geometry.footprint": ("Footprint",),
     "geometry.mover": ("Mover",),
-    "geometry.pose": ("Goal", "Pose", "Tolerance", "Twist"),
+    "geometry.pose": ("Goal", "OmniTwist", "Pose", "Tolerance", "Twist"),
     "robot.facts": ("Robot",),
     "geometry.world": ("World",),
     "geometry.zones": ("Zone",),

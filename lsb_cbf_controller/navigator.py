@@ -16,7 +16,7 @@ from lsb_cbf_controller.control.tracker import Tracker
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.mover import Mover
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import AnyTwist, Array, Goal, OmniTwist, Pose, Tolerance
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.geometry.zones import Zone
@@ -41,7 +41,7 @@ from lsb_cbf_controller.trip.patience import PATIENCE
 from lsb_cbf_controller.trip.trip import Trip
 from lsb_cbf_controller.warm_up import warm_up
 
-_NO_PROPOSAL = Proposal(np.empty((0, 2)))
+_NO_PROPOSAL = Proposal(np.empty((0, 3)))
 
 
 def _as_list(scan: Scan | Cloud | Sequence[Scan | Cloud] | None) -> Sequence[Scan | Cloud]:
@@ -88,7 +88,7 @@ class Navigator:
         self._surroundings = Surroundings(robot, world, lidar=lidar, allow_unknown=allow_unknown, tracks=parts.predicts)
         self._trip = Trip(robot, self._surroundings, executor or InlineExecutor(), parts.mission, patience)
         self._enquiries = Enquiries(self._surroundings, self._trip.desk)
-        self._controller = parts.controller or Tracker(robot.footprint)
+        self._controller = parts.controller or Tracker(robot)
         self._guard = Guard(robot, self._surroundings.is_known) if parts.guarded else Unguarded(robot)
 
     @property
@@ -110,16 +110,16 @@ class Navigator:
         self._trip.begin(lambda: PathGoals(path, tolerance, self.robot))
 
     def spin(self, angle: float) -> None:
-        """Turn on the spot by so many radians, anticlockwise, or as far as is safe."""
+        """Turn on the spot by so many radians, anticlockwise, or as far as is safe. A car refuses."""
         self._trip.begin_manoeuvre(Spin, angle)
 
     def drive_straight(self, distance: float, speed: float | None = None) -> None:
         """Drive so many metres along the heading, or as far as is safe, at up to `speed` m/s. Below 0 it backs up."""
         self._trip.begin_manoeuvre(Straight, distance, speed)
 
-    def steer(self, twist: Twist) -> None:
+    def steer(self, twist: AnyTwist) -> None:
         """With no goal, send this twist for the next 0.5 s where it is safe, and the nearest safe one where not."""
-        self._trip.steer(as_twist(twist))
+        self._trip.steer(as_twist(twist, self.robot.kind))
 
     def plan(
         self, start: Pose | None, goals: Goal | Sequence[Goal], tolerance: Tolerance = Tolerance()
@@ -156,7 +156,7 @@ class Navigator:
         self,
         now: float,
         pose: Pose,
-        twist: Twist | None = None,
+        twist: AnyTwist | None = None,
         scan: Scan | Cloud | Sequence[Scan | Cloud] | None = None,
         odometry: Pose | None = None,
         movers: Sequence[Mover] | None = None,
@@ -195,9 +195,9 @@ class Navigator:
     def _parts(self) -> Parts:
         return Parts()
 
-    def _report(self, meant: Twist, pose: Pose | None, proposal: Proposal = _NO_PROPOSAL) -> Step:
+    def _report(self, meant: OmniTwist, pose: Pose | None, proposal: Proposal = _NO_PROPOSAL) -> Step:
         trip, base = self._trip, self._estimator
-        command = base.send(meant)
+        command = self.robot.kind.command(base.send(meant))
         verdict, is_guarded = trip.report(pose, base)
         self._enquiries.pose = pose or self._enquiries.pose
         return Step(
@@ -231,4 +231,4 @@ def fed_navigator(
     robot: Robot, world: World | None, feed: ClearanceFeed | None, *, guarded: bool = True, **options: Any
 ) -> Navigator:
     """The default navigator, with a model's clearance for its balls. `options` are those of `Navigator`."""
-    return CustomNavigator(robot, world, Parts(Tracker(robot.footprint, feed), guarded), **options)
+    return CustomNavigator(robot, world, Parts(Tracker(robot, feed), guarded), **options)

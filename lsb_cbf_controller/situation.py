@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lsb_cbf_controller.estimation.estimate import Doubt
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import Array, Goal, OmniTwist, Pose
 from lsb_cbf_controller.robot.facts import Limits
 
 
@@ -29,7 +29,7 @@ class Situation(NamedTuple):
     pose: Pose
     clearance: float
     """Exact, at that pose, among the suspected obstacles."""
-    twist: Twist
+    twist: OmniTwist
     """The command before this one."""
     limits: Limits
     floor: float
@@ -38,7 +38,7 @@ class Situation(NamedTuple):
     poses: Array
     """The reference (n + 1, 3), a tick apart from now on. It is longer than any horizon."""
     twists: Array
-    """The reference's twists (n, 2)."""
+    """The reference's twists (n, 3)."""
     route: Array
     """The whole route (m, 3): the same object until it is planned again."""
     goals: tuple[Goal, ...]

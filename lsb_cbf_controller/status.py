@@ -7,7 +7,9 @@ from enum import Enum
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import REST, Array, Twist
+from lsb_cbf_controller.geometry.pose import AnyTwist, Array, Twist
+
+_STAND = Twist()
 
 
 class State(str, Enum):
@@ -53,7 +55,8 @@ class Cause(str, Enum):
 class Step:
     """The command for the next tick, and what led to it."""
 
-    command: Twist = REST
+    command: AnyTwist = _STAND
+    """A `Twist`; for an omni base, an `OmniTwist`."""
     state: State = State.IDLE
     cause: Cause = Cause.NONE
     reason: str = ""

@@ -15,7 +15,7 @@ from lsb_cbf_controller.estimation.estimate import Doubt
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.mover import Mover
-from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, OmniTwist, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.beams import BEAM_COLUMNS
 from lsb_cbf_controller.perception.clearing import free_crossed
@@ -32,6 +32,7 @@ from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.route.knots import knots_of_stop
 from lsb_cbf_controller.robot.aiming import closing_speed, toward_line, within_limits
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.steering import left_standing
 from lsb_cbf_controller.robot.stops import ticks_to_stop
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.safety.nearest import admit_nearest
@@ -55,30 +56,30 @@ def warm_up() -> None:
     for now in (0.0, TICK):
         here = base.update(now, start, None, None, has_goal=False)
         known.update(here, [scan, cloud], np.array([Mover(0.9, 0.0, -1.0)]))
-    known.is_known(start, np.full((1, 2), 50.0))
+    known.is_known(start, np.full((1, 3), 50.0))
     free_crossed(np.zeros((1, 1), np.int8), (*start,), 1.0, np.zeros((1, BEAM_COLUMNS)))
     acquit(np.zeros((1, BEAM_COLUMNS)), np.zeros((1, BEAM_COLUMNS)), 1.0, np.zeros(1, np.int8))
 
-    lead_in = knots_of_stop(start, np.zeros((1, 2)))
+    lead_in = knots_of_stop(start, np.array([REST]))
     request = Request(robot, world, world.tree[:0], lead_in, (Goal(1.7, 0.0),), Tolerance())
     route = plan(request)
     Job(replace(request, goals=(Goal(2.5, 0.0),))).run()
     course = Course(np.array([[0.0, 0.0], [0.2, 0.0], [0.2, 0.3]]), np.zeros(3), robot)
     plan(replace(request, goals=(Goal(0.2, 0.3),), stretch=Stretch(course, None)))
     first_alarm(world.tree, body, route.knots, route.alarms, 0, 1)
-    arc_is_clear(world.tree, body, (*start,), 0.0, 1.0, 0.0)
+    arc_is_clear(world.tree, body, (*start,), (0.0, 1.0, 0.0), 0.0)
     creep_along(route.knots, limits, 0.0)
 
     follower = Follower(route, robot)
     follower.locate(start)
     follower.jump_to(follower.position)
-    ticks_to_stop(limits, (*REST,))
+    ticks_to_stop(limits, left_standing(limits, (*REST,)))
     poses, twists = follower.reference(REST, LOOKAHEAD_TICKS, 1.0, (0.0, 0.0), 1.0)
     situation = Situation(start, known.clearance(start), REST, limits, 0.01, known.obstacles, poses, twists, poses, ())
     situation = GivingWay(robot, known).steer(situation._replace(movers=known.movers), follower)
-    tick_by_tick((*REST,), np.zeros((STAGES, 2)), 1)
+    tick_by_tick((*REST,), np.zeros((STAGES, 3)), 1)
     yields(known.movers, body, (*start,), twists, (*Doubt(),))
-    proposal = Tracker(robot.footprint, horizon=2).propose(situation)
+    proposal = Tracker(robot, horizon=2).propose(situation)
     Guard(robot, lambda _pose, _twists: False).admit(
         situation._replace(limits=limits._replace(stall=0.0)), proposal.twists
     )
@@ -86,7 +87,7 @@ def warm_up() -> None:
 
 
 def _drive_directly(robot: Robot, situation: Situation) -> None:
-    wanted = Twist(*within_limits(robot.limits, 1.0, 0.0))
+    wanted = OmniTwist(*within_limits(robot.limits, (1.0, 0.0, 0.0)))
     Assist(robot.footprint).bend(situation, wanted, is_held=True)
     toward_line(robot.limits, (*situation.pose,), (*situation.pose,), closing_speed(1.0, 1.0), 1.0)
     refusing = Guard(robot, lambda _pose, _twists: False)

@@ -9,10 +9,10 @@ import numpy as np
 from lsb_cbf_controller.clearance.points import FARTHEST, wall_side
 from lsb_cbf_controller.geometry.footprint import BOX, FIRST_EDGE, LEVER, ROUNDING, SIZE
 from lsb_cbf_controller.geometry.planar import box_gap_squared, crosses, foot, into, length, nearest_ends, put
-from lsb_cbf_controller.geometry.pose import YAW, Array, Triple, X, Y
+from lsb_cbf_controller.geometry.pose import TURN, YAW, Array, Triple, X, Y
 from lsb_cbf_controller.geometry.tree import HALF_X, HALF_Y, JUMP, MID_X, MID_Y, RADIUS, X0, X1, Y0, Y1
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import pose_at
+from lsb_cbf_controller.robot.arcs import pose_at, travel
 
 Contact = tuple[float, float, float, float]
 VALUE, BY_X, BY_Y, BY_YAW = range(4)
@@ -20,9 +20,9 @@ VALUE, BY_X, BY_Y, BY_YAW = range(4)
 
 
 @kernel
-def point_travel(body: Array, forward: float, turn: float) -> float:
+def point_travel(body: Array, arc: Triple) -> float:
     """The farthest that a point of the body can go along an arc, and so the most that its clearance can change."""
-    return float(abs(forward) + body[SIZE, LEVER] * abs(turn))
+    return float(travel(arc) + body[SIZE, LEVER] * abs(arc[TURN]))
 
 
 @kernel

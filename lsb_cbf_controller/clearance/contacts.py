@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import box_is_beyond
+from lsb_cbf_controller.clearance.body import box_is_beyond, point_travel
 from lsb_cbf_controller.clearance.sweep import Segment, chord_gap
-from lsb_cbf_controller.geometry.footprint import FIRST_EDGE, LEVER, ROUNDING, SIZE
+from lsb_cbf_controller.geometry.footprint import FIRST_EDGE, ROUNDING, SIZE
 from lsb_cbf_controller.geometry.planar import box_gap_squared, into, length, put
 from lsb_cbf_controller.geometry.pose import YAW, Array, Triple, X, Y
 from lsb_cbf_controller.geometry.tree import HALF_X, HALF_Y, JUMP, MID_X, MID_Y, RADIUS, X0, X1, Y0, Y1
@@ -81,15 +81,13 @@ def _note(contacts: Array, feature: int, body: Array, row: int, shape: Segment, 
 
 
 @kernel
-def find_contacts(
-    tree: Array, body: Array, pose: Triple, forward: float, turn: float, cap: float, contacts: Array
-) -> None:
+def find_contacts(tree: Array, body: Array, pose: Triple, arc: Triple, cap: float, contacts: Array) -> None:
     """Fill `contacts` (features, CONTACT_COLUMNS), up to `cap`, for an arc of under half a turn that starts free.
 
     It holds zeros, or the contacts of another arc in this tree. Those of a near one make the search quick.
     """
     x, y, cos, sin = pose[X], pose[Y], math.cos(pose[YAW]), math.sin(pose[YAW])
-    end_x, end_y, _ = advance((0.0, 0.0, 0.0), forward, turn)
+    end_x, end_y, turn = advance((0.0, 0.0, 0.0), arc)
     motion = (end_x, end_y, math.cos(turn), math.sin(turn), math.tan(abs(turn) / 4) / 2)
     boxes, wakes_at = _swept_boxes(body, motion), np.zeros(len(contacts), np.int64)
     for feature in range(len(contacts)):
@@ -97,7 +95,7 @@ def find_contacts(
         contacts[feature, GAP], contacts[feature, ROW] = cap, 0.0
         if row:
             _note(contacts, feature, body, row, _shape(tree, row, x, y, cos, sin), tree[row, RADIUS], motion)
-    row, within = 0, cap + body[SIZE, ROUNDING] + abs(forward) + body[SIZE, LEVER] * abs(turn)
+    row, within = 0, cap + body[SIZE, ROUNDING] + point_travel(body, arc)
     while row < len(tree):
         jump, radius, shape = int(tree[row, JUMP]), tree[row, RADIUS], _shape(tree, row, x, y, cos, sin)
         if not jump:

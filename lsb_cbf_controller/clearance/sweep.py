@@ -14,10 +14,10 @@ import math
 from lsb_cbf_controller.clearance.body import VALUE, box_is_beyond, nearest, point_travel, shape_is_beyond
 from lsb_cbf_controller.geometry.footprint import FIRST_EDGE, ROUNDING, SIZE
 from lsb_cbf_controller.geometry.planar import crosses, foot, into, length, nearest_ends
-from lsb_cbf_controller.geometry.pose import YAW, Array, Triple, X, Y
+from lsb_cbf_controller.geometry.pose import TURN, YAW, Array, Triple, X, Y
 from lsb_cbf_controller.geometry.tree import JUMP, RADIUS, X0, X1, Y0, Y1
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.robot.arcs import advance, scaled
 
 _LONGEST_TURN = 0.5
 _SHORTEST_TURN = 1e-4
@@ -46,12 +46,12 @@ def chord_gap(chord: Segment, edge: Segment, bulge: float, cap: float) -> tuple[
 
 
 @kernel
-def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, cap: float) -> float:
+def sweep(tree: Array, body: Array, pose: Triple, arc: Triple, cap: float) -> float:
     """A lower bound, up to `cap`, on the clearance along an arc of under half a turn that starts free."""
     x, y, cos, sin = pose[X], pose[Y], math.cos(pose[YAW]), math.sin(pose[YAW])
-    end_x, end_y, _ = advance((0.0, 0.0, 0.0), forward, turn)
+    end_x, end_y, turn = advance((0.0, 0.0, 0.0), arc)
     turn_cos, turn_sin, bulge = math.cos(turn), math.sin(turn), math.tan(abs(turn) / 4) / 2
-    travel, rounding = point_travel(body, forward, turn), body[SIZE, ROUNDING]
+    travel, rounding = point_travel(body, arc), body[SIZE, ROUNDING]
     best, row = cap, 0
     while row < len(tree) and best > 0:
         within = best + rounding + travel
@@ -82,21 +82,22 @@ def sweep(tree: Array, body: Array, pose: Triple, forward: float, turn: float, c
 
 
 @kernel
-def arc_is_clear(tree: Array, body: Array, pose: Triple, forward: float, turn: float, floor: float) -> bool:
+def arc_is_clear(tree: Array, body: Array, pose: Triple, arc: Triple, floor: float) -> bool:
     """Whether an arc that starts free keeps a clearance of `floor`, which is above 0, at every moment."""
-    if not abs(forward) + abs(turn) < math.inf:
+    turn = arc[TURN]
+    if not point_travel(body, arc) + abs(turn) < math.inf:
         return False
     longest = min(1.0, _LONGEST_TURN / abs(turn))
     done, share = 0.0, longest
     while done < 1:
         share = min(share, 1 - done)
-        start = advance(pose, forward * done, turn * done)
-        if sweep(tree, body, start, forward * share, turn * share, floor) >= floor:
+        start = advance(pose, scaled(arc, done))
+        if sweep(tree, body, start, scaled(arc, share), floor) >= floor:
             done, share = done + share, min(2 * share, longest)
             continue
         share /= 2
         if abs(turn) * share < _SHORTEST_TURN:
             return False
-        if nearest(tree, body, advance(start, forward * share, turn * share), 2 * floor)[VALUE] < floor:
+        if nearest(tree, body, advance(start, scaled(arc, share)), 2 * floor)[VALUE] < floor:
             return False
     return True

@@ -54,7 +54,7 @@ def evaluate(
         if plot.suffix.lower() not in _STILLS:
             raise InputError(f"{plot}: this is no plot format; end the name in one of {', '.join(_STILLS)}")
         require_writable(plot)
-    scene, footprint = load_world(shipped.world_file(world)), described_robot(robot).robot.footprint
+    scene, footprint = load_world(shipped.world_file(world, robot)), described_robot(robot).robot.footprint
     model = model or shipped_model(robot)
     learned = LearnedClearance(model)
     learned.require(scene, footprint)

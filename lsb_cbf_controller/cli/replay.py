@@ -59,7 +59,8 @@ def _about_the_file(review: Review) -> list[str]:
 def _about_the_commands(review: Review) -> list[str]:
     lines = [f"the replay gave the recorded command at {review.same:,} of {review.ticks:,} ticks"]
     if review.same < review.ticks:
-        lines.append("  they differ by up to {:.3g} m/s and {:.3g} rad/s".format(*review.largest_gap))
+        v, omega, vy = review.largest_gap
+        lines.append(f"  they differ by up to {max(v, vy):.3g} m/s and {omega:.3g} rad/s")
     if review.calls_lost:
         lines.append(f"  it cannot be exact: {review.calls_lost:,} calls were dropped, for size or for a slow disk")
     if (first := review.difference) is not None:
@@ -94,7 +95,7 @@ def _draw(review: Review, picture: Path) -> None:
     rows, title = np.array(trip.rows), _printable(_ending(review))
     known = Knowledge(trip.route, trip.scanned[trip.scanned[:, JUMP] == 0, :2], trip.movers)
     plot_run(
-        picture, trip.world or World(), trip.robot.footprint, rows[:, :6], rows[:, 6], trip.goals, title, known=known
+        picture, trip.world or World(), trip.robot.footprint, rows[:, :-1], rows[:, -1], trip.goals, title, known=known
     )
 
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.files.described import RobotFile
 
 RobotOption = Annotated[
-    str, typer.Option(metavar="FILE", help="A robot file, a Nav2 parameter file, or rectangle, triangle or cross.")
+    str, typer.Option(metavar="FILE", help="A robot file, a Nav2 parameter file, or a shipped robot's name.")
 ]
 
 

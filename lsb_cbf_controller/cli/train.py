@@ -54,7 +54,7 @@ def train(
     plot = output.with_suffix(".errors.png")
     require_writable(output)
     require_writable(plot)
-    scene, footprint = load_world(shipped.world_file(world)), described_robot(robot).robot.footprint
+    scene, footprint = load_world(shipped.world_file(world, robot)), described_robot(robot).robot.footprint
     require_torch()
     from lsb_cbf_controller.learning.training import CHECKING_SHARE, PROBES, train_model
     from lsb_cbf_controller.paper.recipe import PAPER

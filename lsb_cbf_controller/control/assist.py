@@ -1,6 +1,7 @@
 """Bends a twist that would run into something, so that the robot slides along a wall and through a door.
 
 It does so as late as it comfortably can. A twist that is turning is taken to know its way, until the guard objects.
+One that slides is left to the guard, whose nearest twist already slides along a wall.
 """
 
 from __future__ import annotations
@@ -12,8 +13,8 @@ import numpy as np
 
 from lsb_cbf_controller.control.lanes import COST, drive_into, free_seconds, lanes_near
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.pose import REST, XY_YAW, Array, Triple, Twist
-from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.geometry.pose import REST, XY_YAW, Array, OmniTwist, Triple
+from lsb_cbf_controller.robot.arcs import advance, scaled
 from lsb_cbf_controller.robot.limits import free_time
 from lsb_cbf_controller.situation import Situation
 
@@ -38,15 +39,18 @@ class Assist:
         self._lane: Triple | None = None
         self._chosen_for, self._has_begun, self._pause = REST, False, 0
 
-    def bend(self, situation: Situation, wanted: Twist, *, is_held: bool) -> Array | None:
-        """Twists (n, 2) in place of the wanted one, if any do better. `is_held` says that the guard has objected."""
+    def bend(self, situation: Situation, wanted: OmniTwist, *, is_held: bool) -> Array | None:
+        """Twists (n, 3) in place of the wanted one, if any do better. `is_held` says that the guard has objected."""
         self._pause -= 1
-        change = free_time(situation.limits, abs(wanted.v - self._chosen_for.v), wanted.omega - self._chosen_for.omega)
+        dv, domega, dvy = (abs(new - old) for new, old in zip(wanted, self._chosen_for, strict=True))
+        change = free_time(situation.limits, (dv, domega, dvy))
         if change > _SAME_TWIST or wanted.v * self._chosen_for.v <= 0:
             self._lane = None
         self._has_begun &= self._lane is not None
         sharpest = _ON_THE_SPOT if is_held or self._has_begun else _STRAIGHT
-        is_helped = self._reach * abs(wanted.omega) < sharpest * abs(wanted.v)
+        is_helped = self._reach * abs(wanted.omega) < sharpest * abs(wanted.v) and abs(wanted.vy) < _STRAIGHT * abs(
+            wanted.v
+        )
         blocked = self._blocked_at(situation, wanted) if is_helped else None
         for lane in self._lanes(situation, wanted, blocked) if blocked else ():
             if lane != self._lane:
@@ -60,14 +64,14 @@ class Assist:
         self._lane = None
         return None
 
-    def _blocked_at(self, situation: Situation, wanted: Twist) -> Triple | None:
-        (v, omega), pose = wanted, (*situation.pose,)
+    def _blocked_at(self, situation: Situation, wanted: OmniTwist) -> Triple | None:
+        (v, omega, _), pose = wanted, (*situation.pose,)
         most = min(abs(v) / (2 * situation.limits.decel) + _LOOKAHEAD * self._reach / abs(v), _LONGEST)
         most = min(most, math.pi / 2 / abs(omega)) if omega else most
-        seconds = free_seconds(situation.obstacles.everything, self._body, pose, (v, omega), situation.comfort, most)
-        return advance(pose, v * seconds, omega * seconds) if seconds < most else None
+        seconds = free_seconds(situation.obstacles.everything, self._body, pose, (*wanted,), situation.comfort, most)
+        return advance(pose, scaled((*wanted,), seconds)) if seconds < most else None
 
-    def _lanes(self, situation: Situation, wanted: Twist, blocked: Triple) -> Iterator[Triple]:
+    def _lanes(self, situation: Situation, wanted: OmniTwist, blocked: Triple) -> Iterator[Triple]:
         """The lane of the last tick, and then the best others."""
         had_lane = self._lane is not None
         if self._lane is not None:
@@ -78,7 +82,7 @@ class Assist:
             best = lanes[np.argsort(lanes[:, COST], kind="stable")[:_LANES_TRIED], XY_YAW]
             yield from ((x, y, yaw) for x, y, yaw in best.tolist())
 
-    def _drive(self, situation: Situation, wanted: Twist, lane: Triple, bend: float, delay: int) -> Array:
+    def _drive(self, situation: Situation, wanted: OmniTwist, lane: Triple, bend: float, delay: int) -> Array:
         tree, limits, level = situation.obstacles.everything, situation.limits, situation.comfort
         pose, last = (*situation.pose,), (*situation.twist,)
         return drive_into(tree, self._body, limits, pose, last, lane, (*wanted,), bend * self._reach, delay, level)

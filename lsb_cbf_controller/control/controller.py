@@ -16,7 +16,7 @@ class Proposal:
     """A plan for the next ticks. Nothing in it is trusted."""
 
     twists: Array
-    """Rows (n, 2), a tick each; the first is the command."""
+    """Rows (n, 3), a tick each; the first is the command."""
     horizon: Array = field(default_factory=lambda: np.empty((0, 3)))
     balls: Array = field(default_factory=lambda: np.empty((0, 4)))
     learned_balls: int = 0

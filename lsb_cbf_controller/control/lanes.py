@@ -13,13 +13,13 @@ import numpy as np
 from lsb_cbf_controller.clearance.body import clearance_at, point_travel
 from lsb_cbf_controller.geometry.footprint import BOX, LEVER, ROUNDING, SIZE
 from lsb_cbf_controller.geometry.planar import box_gap_squared, into, put
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Pair, Triple, V, X, Y
+from lsb_cbf_controller.geometry.pose import TICK, YAW, Array, Pair, Triple, V, X, Y
 from lsb_cbf_controller.geometry.tree import HALF_X, HALF_Y, JUMP, MID_X, MID_Y, RADIUS, X0, X1, Y0, Y1
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.aiming import speed_on_bends, toward_line
-from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.robot.arcs import advance, scaled
+from lsb_cbf_controller.robot.controls import reachable
 from lsb_cbf_controller.robot.facts import Limits
-from lsb_cbf_controller.robot.limits import reachable
 
 COST = 3
 """A lane's column after its pose."""
@@ -38,12 +38,12 @@ _MOST_TICKS = 600
 
 
 @kernel
-def free_seconds(tree: Array, body: Array, pose: Triple, twist: Pair, level: float, most: float) -> float:
+def free_seconds(tree: Array, body: Array, pose: Triple, twist: Triple, level: float, most: float) -> float:
     """For how long, up to `most`, a twist can be held above a clearance."""
-    reach, speed = body[SIZE, LEVER] + body[SIZE, ROUNDING], point_travel(body, twist[V], twist[OMEGA])
+    reach, speed = body[SIZE, LEVER] + body[SIZE, ROUNDING], point_travel(body, twist)
     seconds = 0.0
     while seconds < most:
-        here = advance(pose, twist[V] * seconds, twist[OMEGA] * seconds)
+        here = advance(pose, scaled(twist, seconds))
         room = clearance_at(tree, body, here, level, level + reach) - level
         if room < 0:
             return seconds
@@ -135,27 +135,27 @@ def drive_into(
     body: Array,
     limits: Limits,
     pose: Triple,
-    last: Pair,
+    last: Triple,
     lane: Triple,
-    wanted: Pair,
+    wanted: Triple,
     radius: float,
     delay: int,
     level: float,
 ) -> Array:
-    """The twists (n, 2) to a lane's end, by bends of this radius, after `delay` ticks of the wanted twist.
+    """The twists (n, 3) to a lane's end, by bends of this radius, after `delay` ticks of the wanted twist.
 
     There are none if they would go below the clearance `level`.
     """
-    reach, twists, room = body[SIZE, LEVER] + body[SIZE, ROUNDING], np.empty((_MOST_TICKS, 2)), 0.0
+    reach, twists, room = body[SIZE, LEVER] + body[SIZE, ROUNDING], np.empty((_MOST_TICKS, 3)), 0.0
     v = math.copysign(min(abs(wanted[V]), speed_on_bends(limits, radius)), wanted[V])
     for k in range(_MOST_TICKS):
         if v * into(pose[X] - lane[X], pose[Y] - lane[Y], math.cos(lane[YAW]), math.sin(lane[YAW]))[X] >= 0:
             return twists[:k]
         aim = wanted if k < delay else toward_line(limits, pose, lane, v, radius)
-        last = reachable(limits, last, aim[V], aim[OMEGA])
+        last = reachable(limits, last, aim)
         put(twists, k, last)
-        pose = advance(pose, last[V] * TICK, last[OMEGA] * TICK)
-        room -= point_travel(body, last[V] * TICK, last[OMEGA] * TICK)
+        pose = advance(pose, scaled(last, TICK))
+        room -= point_travel(body, scaled(last, TICK))
         if room < 0:
             room = clearance_at(tree, body, pose, level, level + reach) - level
             if room < 0:

@@ -11,13 +11,20 @@ from lsb_cbf_controller.clearance.source import ClearanceFeed
 from lsb_cbf_controller.control.balls import BallSource
 from lsb_cbf_controller.control.controller import Proposal
 from lsb_cbf_controller.control.nlp import HORIZON, Nlp
-from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Pair, Triple, V, X, Y
+from lsb_cbf_controller.geometry.pose import SIDE, TICK, TURN, YAW, Array, Triple, V, X, Y
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import rollout
-from lsb_cbf_controller.robot.facts import Limits
-from lsb_cbf_controller.robot.limits import reachable, speed_gain
+from lsb_cbf_controller.robot.aiming import mending
+from lsb_cbf_controller.robot.arcs import arc_at, rollout
+from lsb_cbf_controller.robot.controls import (
+    ControlUnits,
+    command_for,
+    controls_after,
+    controls_of,
+    most_change,
+    reachable,
+)
+from lsb_cbf_controller.robot.facts import Limits, Robot
 from lsb_cbf_controller.situation import Situation
 
 _SMALLEST_BALL = 0.004
@@ -26,78 +33,87 @@ _REWARD = 0.03
 """The share of its radius by which the reward would move a ball's centre, were nothing else to pull."""
 _REWARDED_BELOW = 0.3
 """Reaches of room."""
-_SETTLING_REACHES, _SETTLING_SECONDS = 0.6, 0.35
-"""A sideways error decays over this many reaches or this many seconds of travel, whichever is longer."""
 
 
 class Tracker:
     """Centres a ball on each stage of its last plan, and solves the NLP within them."""
 
-    def __init__(self, footprint: Footprint, feed: ClearanceFeed | None = None, horizon: int = HORIZON) -> None:
-        self._reach, self._horizon = footprint.reach, horizon
-        self._units = np.array([TICK / footprint.reach, TICK])
-        self._nlp = Nlp(footprint.lever / footprint.reach, horizon)
+    def __init__(self, robot: Robot, feed: ClearanceFeed | None = None, horizon: int = HORIZON) -> None:
+        footprint, units = robot.footprint, ControlUnits(robot)
+        self._reach, self._horizon, self._scales = footprint.reach, horizon, units.scales
+        self._nlp = Nlp(units, footprint.lever / footprint.reach, horizon)
         self._balls = BallSource(footprint, feed)
         self._shifted: tuple[Array, Array] | None = None
 
     def propose(self, situation: Situation) -> Proposal:
         """The plan for the next `horizon` ticks."""
-        pose, twist = (*situation.pose,), (*situation.twist,)
-        limits, nlp = situation.limits, self._nlp
+        pose, twist, reference = (*situation.pose,), (*situation.twist,), situation.twists
+        limits, nlp, scales = situation.limits, self._nlp, self._scales
         shifted = self._shifted if situation.is_continued else None
-        last_twists, centres = shifted or (situation.twists[: self._horizon], None)
-        guess, bounds = _feasible(limits, twist, last_twists)
-        expected = rollout(pose, guess)
+        last_twists, centres = shifted or (reference[: self._horizon], None)
+        expected = _begin(nlp.guess, nlp.bounds, scales, limits, pose, twist, last_twists)
         balls = self._balls.measure(
             expected if centres is None else centres, situation.obstacles, situation.movers, situation.floor
         )
-        _fill(nlp.stages, pose, self._reach, situation.poses, situation.twists, expected, balls.centres, balls.rooms)
-        nlp.guess[:] = guess * self._units
-        lowest, highest, fall, rise = bounds * self._units
-        nlp.limit(lowest, highest, fall[:-1], rise[:-1])
-        twists = nlp.solve() / self._units
-        extended, poses = _extended(limits, pose, twists, situation.twists)
-        self._shifted = (extended[1:], poses[1:]) if math.isfinite(poses.sum()) else None
+        _fill(nlp.stages, scales, limits, self._reach, pose, situation.poses, reference, expected, *balls[:2])
+        twists, poses = _extended(nlp.solve(), scales, limits, pose, reference)
+        self._shifted = (twists[1:], poses[1:]) if math.isfinite(sum(poses[-1].tolist())) else None
         if self._shifted:
             _, centres = self._shifted
             self._balls.prefetch(centres, situation.obstacles)
         drawn = np.column_stack([balls.centres, np.maximum(balls.rooms[:, VALUE], 0.0)])
-        return Proposal(twists, poses[:-1], drawn, balls.learned, balls.reason)
+        return Proposal(twists[:-1], poses[:-1], drawn, balls.learned, balls.reason)
 
 
 @kernel
-def _feasible(limits: Limits, twist: Pair, wanted: Array) -> tuple[Array, Array]:
-    """The allowed twists (n, 2) nearest to `wanted`; and the bounds (4, n, 2) in the order of `Nlp.limit`."""
-    guess, bounds = np.empty_like(wanted), np.empty((4, len(wanted), 2))
-    low = high = twist
+def _put_scaled(rows: Array, k: int, controls: Triple, scales: Triple, sense: float) -> None:
+    for part in range(rows.shape[1] if k < len(rows) else 0):
+        rows[k, part] = sense * controls[part] * scales[part]
+
+
+@kernel
+def _begin(
+    guess: Array, bounds: tuple[Array, ...], scales: Triple, limits: Limits, pose: Triple, twist: Triple, wanted: Array
+) -> Array:
+    """Write the NLP's bounds, and as its guess the allowed twists nearest to `wanted`. Returns their poses (n, 3)."""
+    lowest, highest, fall, rise = bounds
+    twists = np.empty_like(wanted)
+    low = high = controls_of(limits, twist)
     for k in range(len(wanted)):
-        twist = reachable(limits, twist, wanted[k, V], wanted[k, OMEGA])
-        low = reachable(limits, low, -np.inf, -np.inf)
-        high = reachable(limits, high, np.inf, np.inf)
-        fall = (-speed_gain(limits, -twist[V]), -limits.turn_accel * TICK)
-        rise = (speed_gain(limits, twist[V]), limits.turn_accel * TICK)
-        put(guess, k, twist)
-        for number, bound in enumerate((low, high, fall, rise)):
-            put(bounds[number], k, bound)
-    return guess, bounds
+        twist = reachable(limits, twist, arc_at(wanted, k, 0))
+        controls = controls_of(limits, twist)
+        low = controls_after(limits, low, (-np.inf, -np.inf, -np.inf), TICK)
+        high = controls_after(limits, high, (np.inf, np.inf, np.inf), TICK)
+        put(twists, k, twist)
+        _put_scaled(guess, k, controls, scales, 1.0)
+        _put_scaled(lowest, k, low, scales, 1.0)
+        _put_scaled(highest, k, high, scales, 1.0)
+        _put_scaled(fall, k, most_change(limits, controls, -1.0, TICK), scales, -1.0)
+        _put_scaled(rise, k, most_change(limits, controls, 1.0, TICK), scales, 1.0)
+    return rollout(pose, twists)
 
 
 @kernel
-def _extended(limits: Limits, pose: Triple, twists: Array, reference: Array) -> tuple[Array, Array]:
-    """A plan with one more tick, in which it changes as the reference does; and its poses."""
-    count = len(twists)
-    v, omega = twists[-1, V], twists[-1, OMEGA]
-    dv, domega = reference[count, V] - reference[count - 1, V], reference[count, OMEGA] - reference[count - 1, OMEGA]
-    longer = np.vstack((twists, twists[-1:]))
-    longer[count, V], longer[count, OMEGA] = reachable(limits, (v, omega), v + dv, omega + domega)
-    return longer, rollout(pose, longer)
+def _extended(solution: Array, scales: Triple, limits: Limits, pose: Triple, reference: Array) -> tuple[Array, Array]:
+    """A solution's twists with one more tick, in which they change as the reference does; and their poses."""
+    count, twists = len(solution), np.zeros((len(solution) + 1, 3))
+    for k in range(count):
+        for part in range(solution.shape[1]):
+            twists[k, part] = solution[k, part] / scales[part]
+        put(twists, k, command_for(limits, arc_at(twists, k, 0)))
+    for part in range(3):
+        twists[count, part] = twists[count - 1, part] + reference[count, part] - reference[count - 1, part]
+    put(twists, count, reachable(limits, arc_at(twists, count - 1, 0), arc_at(twists, count, 0)))
+    return twists, rollout(pose, twists)
 
 
 @kernel
 def _fill(
     stages: Array,
-    pose: Triple,
+    scales: Triple,
+    limits: Limits,
     reach: float,
+    pose: Triple,
     poses: Array,
     twists: Array,
     expected: Array,
@@ -107,13 +123,11 @@ def _fill(
     """Write the NLP's parameters in the order of its columns, in the robot's frame and in reaches."""
     cos, sin = math.cos(pose[YAW]), math.sin(pose[YAW])
     for k in range(len(stages)):
-        v, omega = twists[k, V], twists[k, OMEGA]
+        v, turning, vy = controls_of(limits, arc_at(twists, k, 0))
         x, y = into(poses[k + 1, X] - pose[X], poses[k + 1, Y] - pose[Y], cos, sin)
         yaw = poses[k + 1, YAW] - poses[0, YAW] + wrapped(poses[0, YAW] - pose[YAW])
-        reference = (x / reach, y / reach, yaw, v * TICK / reach, omega * TICK)
-
-        gear = v / (abs(v) + 0.5 * reach * abs(omega) + 0.05 * reach)
-        steering = gear / max(_SETTLING_REACHES, _SETTLING_SECONDS * abs(v) / reach)
+        reference = (x / reach, y / reach, yaw, v * scales[V], turning * scales[TURN], vy * scales[SIDE])
+        freedom, heading_back = mending(limits, reach, arc_at(twists, k, 0))
 
         x, y = into(centres[k, X] - pose[X], centres[k, Y] - pose[Y], cos, sin)
         turned = wrapped(centres[k, YAW] - expected[k, YAW])
@@ -122,8 +136,8 @@ def _fill(
         room = rooms[k, VALUE] / reach
         ball = (x / reach, y / reach, expected[k, YAW] - pose[YAW] + turned, max(room, _SMALLEST_BALL, 1.3 * pushed))
 
-        pull = _REWARD * max(room, 0.0) * max(1 - room / _REWARDED_BELOW, 0.0) * abs(gear) + max(-room, 0.0)
+        pull = _REWARD * max(room, 0.0) * max(1 - room / _REWARDED_BELOW, 0.0) * freedom + max(-room, 0.0)
         x, y = into(rooms[k, BY_X], rooms[k, BY_Y], cos, sin)
         size = max(math.sqrt(x * x + y * y + (rooms[k, BY_YAW] / reach) ** 2), 1.0)
         reward = (pull * x / size, pull * y / size, pull * rooms[k, BY_YAW] / reach / size)
-        put(stages, k, (*reference, steering, *ball, *reward))
+        put(stages, k, (*reference, heading_back, *ball, *reward))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lsb_cbf_controller.estimation.trail import Trail
-from lsb_cbf_controller.geometry.pose import Pose, Twist
+from lsb_cbf_controller.geometry.pose import OmniTwist, Pose
 
 
 class Lapse(NamedTuple):
@@ -15,7 +15,7 @@ class Lapse(NamedTuple):
     """Ticks that went by without a command."""
     was_held: bool = False
     """Whether they were within `max_stall`, so that the base held a command that was verified for it."""
-    found_at: Twist | None = None
+    found_at: OmniTwist | None = None
     """The twist at which the base is taken over, when our commands do not account for its motion."""
 
 

@@ -9,9 +9,10 @@ from lsb_cbf_controller.estimation.latency import CommandsInFlight
 from lsb_cbf_controller.estimation.pose_filter import PoseFilter
 from lsb_cbf_controller.estimation.trail import Trail
 from lsb_cbf_controller.estimation.wheels import Wheels
-from lsb_cbf_controller.geometry.pose import REST, TICK, Pose, Twist, wrap
+from lsb_cbf_controller.geometry.pose import REST, TICK, AnyTwist, OmniTwist, Pose, wrap
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.limits import free_time
+from lsb_cbf_controller.robot.steering import left_standing
 
 _STANDING = 0.03
 """Wheels below this share of their speed count as standing."""
@@ -29,13 +30,14 @@ class Estimator:
         """Whether the base is following our commands. Between trips, something else may drive it."""
         self.rolls = False
         """Whether this tick's measured twist shows it moving."""
-        self._now = math.nan
+        self._now, self._told = math.nan, REST
+        """The second is the newest command, with a car's wheels where they then are."""
         self.forget()
 
     @property
-    def last(self) -> Twist:
-        """What the newest command means."""
-        return self.wheels.meant(self._sent.last)
+    def last(self) -> OmniTwist:
+        """What the newest command means: the twist that the next one has to follow."""
+        return self.wheels.meant(self._told)
 
     @property
     def is_told_to_stand(self) -> bool:
@@ -54,10 +56,12 @@ class Estimator:
         self._unjumped = Pose()
         """Undoes the jumps of a pose that comes without odometry."""
 
-    def update(self, now: float, pose: Pose, twist: Twist | None, odometry: Pose | None, *, has_goal: bool) -> Estimate:
+    def update(
+        self, now: float, pose: Pose, twist: AnyTwist | None, odometry: Pose | None, *, has_goal: bool
+    ) -> Estimate:
         """Take in what is measured at `now`."""
         told = Pose(*map(float, pose))
-        measured = None if twist is None else Twist(*map(float, twist))
+        measured = None if twist is None else OmniTwist(*map(float, twist[: self._robot.kind.parts]))
         lapse = self.keep_time(now, measured, has_goal=has_goal)
         filtered, jump = self._filter.update(now, told, measured or self.wheels.meant(self._sent.applied))
         if odometry is None:
@@ -71,18 +75,19 @@ class Estimator:
         self._trail.add(now, odometry)
         return Estimate(filtered, odometry, self._trail, self._filter.noise, lapse)
 
-    def keep_time(self, now: float, measured: Twist | None = None, *, has_goal: bool = False) -> Lapse:
+    def keep_time(self, now: float, measured: OmniTwist | None = None, *, has_goal: bool = False) -> Lapse:
         """Notice ticks that were missed, and a robot that is already moving when its goal comes."""
         gap, self._now = now - self._now, now
-        self.rolls = measured is not None and free_time(self._robot.limits, *measured) > _STANDING
+        self.rolls = measured is not None and free_time(self._robot.limits, (*measured,)) > _STANDING
         missed = round(gap / TICK) - 1 if 1.5 * TICK < gap < math.inf else 0
         if missed and self.in_control and missed * TICK <= self._robot.max_stall + TICK / 2:
             for _ in range(missed):
-                self._sent.send(self._sent.last)
+                self._note(self._sent.last)
             return Lapse(missed, was_held=True)
         if measured is not None and has_goal and (gap > _LATE or not self.in_control):
             found_at = measured if self.rolls else REST
-            self._sent.assume(Twist(found_at.v, found_at.omega / self.wheels.turn_share))
+            self._told = found_at._replace(omega=found_at.omega / self.wheels.turn_share)
+            self._sent.assume(self._told)
             self.in_control |= self.rolls
             return Lapse(missed, found_at=found_at)
         return Lapse(missed if gap > _LATE else 0)
@@ -91,11 +96,16 @@ class Estimator:
         """Where a robot that is at `pose` will be when this tick's command takes effect."""
         return self._sent.ahead(self.wheels.ahead(pose), self.wheels.meant)
 
-    def send(self, meant: Twist) -> Twist:
+    def send(self, meant: OmniTwist) -> OmniTwist:
         """The command that makes the base do this."""
-        command = self.wheels.command(meant, self._sent.last)
-        self._sent.send(command)
+        command = self.wheels.command(meant, self._told)
+        self._note(command)
         return command
+
+    def _note(self, command: OmniTwist) -> None:
+        self._sent.send(command)
+        is_stopping = command == REST != self._told
+        self._told = OmniTwist(*left_standing(self._robot.limits, (*self._told,))) if is_stopping else command
 
     def _learn(self, now: float, told: Pose, odometry: Pose, *, is_ours: bool) -> None:
         """Odometry measures the way best. Only the localiser measures the turn, as skidding wheels misjudge it."""
@@ -104,9 +114,9 @@ class Estimator:
             then, last_told, last_odometry = before
             if TICK / 2 <= (seconds := now - then) <= 1.5 * TICK:
                 moved = last_odometry.to(odometry)
-                forward = moved.x * math.cos(moved.yaw / 2) + moved.y * math.sin(moved.yaw / 2)
-                self.wheels.observe(
-                    self._sent.applied, Twist(forward / seconds, wrap(told.yaw - last_told.yaw) / seconds)
-                )
+                cos, sin = math.cos(moved.yaw / 2) / seconds, math.sin(moved.yaw / 2) / seconds
+                omega = wrap(told.yaw - last_told.yaw) / seconds
+                motion = OmniTwist(moved.x * cos + moved.y * sin, omega, moved.y * cos - moved.x * sin)
+                self.wheels.observe(self._sent.applied, motion)
                 return
         self.wheels.restart(self._sent.applied)

@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from lsb_cbf_controller.geometry.pose import REST, TICK, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, TICK, OmniTwist, Pose
 
 
 class CommandsInFlight:
@@ -18,32 +18,32 @@ class CommandsInFlight:
         self._sent = deque([REST] * (waiting + 1), maxlen=waiting + 1)
 
     @property
-    def last(self) -> Twist:
+    def last(self) -> OmniTwist:
         """The newest command."""
         return self._sent[-1]
 
     @property
-    def applied(self) -> Twist:
+    def applied(self) -> OmniTwist:
         """The mean command that the wheels had over the last tick."""
         if not self._seconds:
             return self._sent[0]
         older, newer, share = self._sent[0], self._sent[1], 1 - self._seconds[0] / TICK
-        return Twist(older.v + share * (newer.v - older.v), older.omega + share * (newer.omega - older.omega))
+        return OmniTwist(*(old + share * (new - old) for old, new in zip(older, newer, strict=True)))
 
     @property
     def at_rest(self) -> bool:
         """Whether the wheels have been told to stand, and nothing else is on its way."""
         return all(twist == REST for twist in self._sent)
 
-    def send(self, twist: Twist) -> None:
+    def send(self, twist: OmniTwist) -> None:
         """Note this tick's command."""
         self._sent.append(twist)
 
-    def assume(self, twist: Twist) -> None:
+    def assume(self, twist: OmniTwist) -> None:
         """Take it that something else has been sending this twist."""
         self._sent.extend([twist] * len(self._sent))
 
-    def ahead(self, pose: Pose, meant: Callable[[Twist], Twist]) -> Pose:
+    def ahead(self, pose: Pose, meant: Callable[[OmniTwist], OmniTwist]) -> Pose:
         """Where the robot will be when a command that is sent now reaches the wheels. `meant` is what each does."""
         for k, seconds in enumerate(self._seconds, 1):
             pose = pose.advance(meant(self._sent[k]), seconds)

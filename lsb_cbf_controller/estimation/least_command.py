@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+from operator import add
+
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import REST, TICK, Array, Twist
+from lsb_cbf_controller.geometry.pose import REST, TICK, Array, OmniTwist
 from lsb_cbf_controller.robot.facts import Robot
 
 _WINDOW = 0.4
@@ -24,18 +27,18 @@ class LeastCommand:
 
     def __init__(self, robot: Robot) -> None:
         self._reach, self._most = robot.footprint.reach, _MOST * robot.max_speed
-        self.speed = 0.0
+        self._inching, self.speed = robot.limits.inching, 0.0
         self._ticks, self._asked, self._made = 0, REST, REST
 
-    def observe(self, command: Twist, motion: Twist, lag: float) -> None:
+    def observe(self, command: OmniTwist, motion: OmniTwist, lag: float) -> None:
         """Take in a tick."""
-        if command == REST:
+        if self._means_to_stand(command):
             if self._size(self._made) + self._size(motion) > _IGNORED * self._size(self._asked):
                 self._restart()  # Short moves that were all ignored add up.
             return
         self._ticks += 1
-        self._asked = Twist(self._asked.v + command.v, self._asked.omega + command.omega)
-        self._made = Twist(self._made.v + motion.v, self._made.omega + motion.omega)
+        self._asked = OmniTwist(*map(add, self._asked, command))
+        self._made = OmniTwist(*map(add, self._made, motion))
         if self._ticks * TICK >= _WINDOW + 2 * lag:
             asked = self._size(self._asked)
             if self._size(self._made) < _IGNORED * asked:
@@ -45,16 +48,21 @@ class LeastCommand:
             self._restart()
 
     def lifted(self, twists: Array) -> Array:
-        """A plan (n, 2) whose first twist is large enough to move the base, along the same arc."""
+        """A plan (n, 3) whose first twist is large enough to move the base, along the same arc."""
         if not (self.speed and len(twists)):
             return twists
-        size = self._size(Twist(*twists[0].tolist()))
-        if not 0 < size < self.speed or self._size(Twist(*twists.mean(axis=0).tolist())) < _MEANT * self.speed:
+        first, mean = OmniTwist(*twists[0].tolist()), OmniTwist(*twists.mean(axis=0).tolist())
+        size = self._size(first)
+        if self._means_to_stand(first) or not size < self.speed or self._size(mean) < _MEANT * self.speed:
             return twists
         return np.vstack([twists[:1] * (self.speed / size), twists[1:]])
 
-    def _size(self, twist: Twist) -> float:
-        return abs(twist.v) + self._reach * abs(twist.omega)
+    def _means_to_stand(self, command: OmniTwist) -> bool:
+        """A car inches only to turn its wheels, so it does no harm if that is ignored."""
+        return command == REST or abs(command.v) < 1.5 * self._inching
+
+    def _size(self, twist: OmniTwist) -> float:
+        return math.hypot(twist.v, twist.vy) + self._reach * abs(twist.omega)
 
     def _restart(self) -> None:
         self._ticks, self._asked, self._made = 0, REST, REST

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from lsb_cbf_controller.geometry.pose import Pose, Twist, wrap
+from lsb_cbf_controller.geometry.pose import OmniTwist, Pose, wrap
 
 _MEMORY = 0.9
 """The share of the last estimate that is kept each tick."""
@@ -35,7 +35,7 @@ class PoseFilter:
         """The standard deviation of the position, in metres."""
         return math.sqrt(max(self._variance, 0.0))
 
-    def update(self, now: float, measured: Pose, twist: Twist) -> tuple[Pose, Pose | None]:
+    def update(self, now: float, measured: Pose, twist: OmniTwist) -> tuple[Pose, Pose | None]:
         """The estimate; and after a jump, the transform from where things were to where they now are."""
         estimate, jump = measured, None
         if self._last is not None and 0 <= now - self._last[0] <= _LONGEST_GAP:

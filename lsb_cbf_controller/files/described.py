@@ -56,7 +56,8 @@ class RobotFile:
 
     @property
     def _defaults(self) -> list[str]:
-        return [key for key in _WORTH_STATING if key not in self.taken]
+        its_own = [key for key, default in self.robot.kind.facts.items() if default]
+        return [key for key in (*_WORTH_STATING, *its_own) if key not in self.taken]
 
     def _origin(self, key: str) -> str:
         return f"{self.taken[key].name}, line {self.taken[key].node.line}"
@@ -65,4 +66,4 @@ class RobotFile:
         footprint = self.robot.footprint
         values = {"footprint": footprint.vertices.tolist(), "robot_radius": footprint.radius}
         values |= dict(zip(TOLERANCE_RANGES, self.tolerance, strict=True))
-        return json.dumps(values[key] if key in values else getattr(self.robot, key))
+        return json.dumps(values[key] if key in values else getattr(self.robot, key)).strip('"')

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 from lsb_cbf_controller.files.fields import Field
 from lsb_cbf_controller.files.ros_parameters import Parameters
@@ -54,54 +54,20 @@ class Stated(NamedTuple):
     """A value for a key of a robot file, and where Nav2's file has it."""
 
     key: str
-    value: float
+    value: Any
     source: Field
 
 
-def tightest_limits(controller: Parameters, smoother: Parameters) -> dict[str, Stated]:
+def tightest_limits(controller: Parameters, smoother: Parameters, others: Iterable[Stated]) -> dict[str, Stated]:
     """A command passes both, so the tighter of the two is what the base has been getting."""
     tightest: dict[str, Stated] = {}
-    for stated in (*_of_controller(controller), *_of_smoother(smoother)):
+    for stated in (*_of_controller(controller), *_of_smoother(smoother), *others):
         if stated.key not in tightest or stated.value < tightest[stated.key].value:
             tightest[stated.key] = stated
     return tightest
 
 
-def require_differential(controller: Parameters, smoother: Parameters, planner: Parameters) -> None:
-    """The stock differential file sets MPPI's `vy_max` and `min_turning_r` too, so those say nothing."""
-    kinds = _kinds(controller)
-    if "mppi" in kinds and (model := controller.get("motion_model")):
-        name = controller.get(f"{model.text()}.plugin", model).text().lower()
-        if "omni" in name:
-            raise _omnidirectional(model, "DiffDrive")
-        if "ackermann" in name:
-            raise _car_like(model, "DiffDrive")
-    if "dwb" in kinds and (sideways := controller.get("max_vel_y")) and sideways.number() > 0:
-        smoothed = smoother.get("max_velocity")
-        if smoothed is None or _axes(smoothed)[1].number() > 0:
-            raise _omnidirectional(sideways, "0")
-    if (radius := controller.get("min_turning_radius")) and radius.number() > 0:
-        raise _car_like(radius, "0")
-    turns = controller.get("use_rotate_to_heading")
-    if "pursuit" in kinds and turns and not turns.flag() and "minimum_turning_radius" in planner:
-        raise _car_like(turns, "true")
-
-
-def _omnidirectional(sign: Field, other: str) -> Exception:
-    return sign.error(
-        "this is an omnidirectional base, and only differential drive is supported; "
-        f"to drive it without moving sideways, write {other} here, in a copy of the file"
-    )
-
-
-def _car_like(sign: Field, other: str) -> Exception:
-    return sign.error(
-        "this is a car-like base, and only differential drive is supported; "
-        f"if it can turn on the spot, write {other} here, in a copy of the file"
-    )
-
-
-def _kinds(controller: Parameters) -> list[str]:
+def kinds_of(controller: Parameters) -> list[str]:
     """What another plugin has left in the section means nothing. An unknown one may use the names of any."""
     plugin = controller.get("primary_controller") or controller.get("plugin")
     named = [kind for kind in _CONTROLLERS if plugin and kind in plugin.text().lower()]
@@ -109,7 +75,7 @@ def _kinds(controller: Parameters) -> list[str]:
 
 
 def _of_controller(controller: Parameters) -> Iterator[Stated]:
-    for kind in _kinds(controller):
+    for kind in kinds_of(controller):
         limits = [
             _stated(key, controller[name])
             for key, names in _CONTROLLERS[kind].items()
@@ -129,11 +95,11 @@ def _of_controller(controller: Parameters) -> Iterator[Stated]:
 def _of_smoother(smoother: Parameters) -> Iterator[Stated]:
     for name, (along, around) in _SMOOTHER.items():
         if name in smoother:
-            axes = _axes(smoother[name])
+            axes = axes_of(smoother[name])
             yield from (_stated(along, axes[0]), _stated(around, axes[-1]))
 
 
-def _axes(limits: Field) -> list[Field]:
+def axes_of(limits: Field) -> list[Field]:
     axes = limits.items("[x, y, theta]")
     if len(axes) not in _AXES:
         raise limits.error(f"expected 3 numbers, found {len(axes)}; write it as [x, y, theta], with decimal points")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from lsb_cbf_controller.files.described import TOLERANCE_RANGES
 from lsb_cbf_controller.files.fields import Field
 from lsb_cbf_controller.files.masks import KEEP_OUT, STOCK_SPEED_SCALE, MaskScale, speed_scale
-from lsb_cbf_controller.files.nav2_limits import Stated, require_differential, tightest_limits
+from lsb_cbf_controller.files.nav2_drive import drive_facts
+from lsb_cbf_controller.files.nav2_limits import Stated, tightest_limits
 from lsb_cbf_controller.files.ros_parameters import ParameterFile, Parameters
 from lsb_cbf_controller.robot.facts import Robot
 
@@ -27,8 +28,8 @@ def find_robot(file: ParameterFile) -> Nav2Robot:
     server, smoother = file.of_node("controller_server"), file.of_node("velocity_smoother")
     controller = _plugin(server, "controller_plugins", "FollowPath")
     controller |= _under(controller, "primary_controller")
-    require_differential(controller, smoother, _plugin(file.of_node("planner_server"), "planner_plugins", "GridBased"))
-    limits = tightest_limits(controller, smoother)
+    planner = _plugin(file.of_node("planner_server"), "planner_plugins", "GridBased")
+    limits = tightest_limits(controller, smoother, drive_facts(controller, smoother, planner))
     # Nav2 keeps its distance by inflation, so a padding of next to nothing does not mean that no margin is needed.
     if (padding := costmap.get("footprint_padding")) and padding.number() >= Robot.margin:
         limits["margin"] = Stated("margin", padding.number(), padding)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from typing import Any
 
 from lsb_cbf_controller.files.described import TOLERANCE_RANGES, RobotFile
 from lsb_cbf_controller.files.fields import Field, read_document
@@ -11,7 +12,7 @@ from lsb_cbf_controller.files.nav2_robot import find_robot
 from lsb_cbf_controller.files.ros_parameters import ParameterFile
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Tolerance
-from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.facts import Robot, checked_fact
 
 _FACTS = tuple(field.name for field in dataclasses.fields(Robot)[1:])
 ROBOT_KEYS = ("robot_radius", "footprint", *_FACTS, *TOLERANCE_RANGES)
@@ -29,17 +30,22 @@ def read_robot_file(path: str | os.PathLike[str]) -> RobotFile:
         return _from_nav2(parameters)
     fields = document.versioned_mapping(ROBOT_KEYS)
     footprint, tolerance = _footprint(document, fields), _tolerance(fields)
-    facts = {name: field.number() for name, field in fields.items() if name in _FACTS}
+    facts: dict[str, Any] = {name: _fact(name, field) for name, field in fields.items() if name in _FACTS}
     with document.blamed():
         return RobotFile(document.file, Robot(footprint, **facts), tolerance)
+
+
+def _fact(name: str, field: Field) -> float | str:
+    return field.text().lower() if name == "drive" else field.number()
 
 
 def _from_nav2(parameters: ParameterFile) -> RobotFile:
     document, (fields, limits, scale) = parameters.document, find_robot(parameters)
     footprint = _footprint(document, fields)
     for key, value, source in limits.values():
-        with source.blamed():
-            Robot(footprint, **{key: value})
+        if key != "drive":
+            with source.blamed():
+                checked_fact(key, value)
     robot = Robot(footprint, **{key: stated.value for key, stated in limits.items()})
     sources = fields | {key: stated.source for key, stated in limits.items()}
     taken = {key: sources[key] for key in ROBOT_KEYS if key in sources}

@@ -12,13 +12,26 @@ from lsb_cbf_controller.errors import InputError, LsbCbfError
 if TYPE_CHECKING:
     from lsb_cbf_controller.geometry.pose import Goal, Pose
 
+Trip = tuple[tuple[float, ...], tuple[float, ...]]
+
 _PACKAGE = "lsb_cbf_controller"
 _MAZE = Path("config", "worlds", "maze.yaml")
 _HEADING = -math.pi / 4
-_TRIP = (0.5, 4.7, _HEADING), (4.7, 0.5, _HEADING)
-_TRIANGLE_TRIP = (0.5, 4.6, _HEADING), (4.7, 0.4, _HEADING)
-CROWD_TRIP = (0.7, 3.0, 0.0), (9.3, 3.0, 0.0)
-"""The start and the goal in the crowd, for any shipped robot."""
+_TRIPS: dict[str, dict[str, Trip]] = {
+    "maze": {
+        "": ((0.5, 4.7, _HEADING), (4.7, 0.5, _HEADING)),
+        "triangle": ((0.5, 4.6, _HEADING), (4.7, 0.4, _HEADING)),
+    },
+    "crowd": {"": ((0.7, 3.0, 0.0), (9.3, 3.0, 0.0)), "forklift": ((1.1, 3.0, 0.0), (8.8, 3.0, 0.0))},
+    "warehouse": {
+        "": ((1.3, 1.1, 0.0), (1.5, 6.17, 0.0)),
+        "forklift": ((1.3, 1.1, 0.0), (6.0, 5.9, -math.pi / 2)),
+    },
+}
+"""The start and the goal in each world: for any robot, and for those that have their own."""
+_HOMES = {"mecanum": "warehouse", "forklift": "warehouse"}
+"""The robots that are too large for the maze."""
+WORLDS = tuple(_TRIPS)
 
 
 def share_dir() -> Path:
@@ -45,15 +58,11 @@ def maze_file() -> Path:
     return share_dir() / _MAZE
 
 
-def crowd_file() -> Path:
-    return maze_file().with_name("crowd.yaml")
-
-
-def world_file(name_or_path: Path | None) -> Path:
-    """A shipped world's file for its name, and the maze for None; any other file as given."""
-    if name_or_path is None or name_or_path.is_file():
-        return name_or_path or maze_file()
-    return {"maze": maze_file(), "crowd": crowd_file()}.get(str(name_or_path).lower(), name_or_path)
+def world_file(name_or_path: str | os.PathLike[str] | None, robot: str = "") -> Path:
+    """A shipped world's file for its name, and the robot's own for none; any other file as given."""
+    name = os.fspath(name_or_path or _HOMES.get(robot.lower(), "maze"))
+    is_shipped = name.lower() in WORLDS and not (name_or_path and os.path.isfile(name))
+    return maze_file().with_stem(name.lower()) if is_shipped else Path(name)
 
 
 def model_files() -> list[Path]:
@@ -64,10 +73,10 @@ def maze_trip(robot_name: str) -> tuple[Pose, Goal]:
     """The paper's start and goal in the maze, for a robot's name or file."""
     from lsb_cbf_controller.geometry.pose import Goal, Pose
 
-    start, goal = maze_trip_numbers(robot_name)
+    start, goal = trip_numbers("maze", robot_name)
     return Pose(*start), Goal(*goal)
 
 
-def maze_trip_numbers(robot_name: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The same for a launcher, which would otherwise load NumPy before it could start a node."""
-    return _TRIANGLE_TRIP if Path(robot_name).stem.lower() == "triangle" else _TRIP
+def trip_numbers(world: str, robot_name: str) -> Trip:
+    """The same in any shipped world, and for a launcher, which would otherwise load NumPy before it starts a node."""
+    return _TRIPS[world].get(Path(robot_name).stem.lower(), _TRIPS[world][""])

@@ -15,6 +15,12 @@ def length(x: float, y: float) -> float:
 
 
 @kernel
+def clipped(value: float, low: float, high: float) -> float:
+    """The nearest number in a range."""
+    return min(max(value, low), high)
+
+
+@kernel
 def wrapped(angle: float) -> float:
     """The same angle in [-pi, pi)."""
     return angle - math.tau * math.floor(angle / math.tau + 0.5)

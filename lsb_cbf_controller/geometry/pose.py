@@ -1,4 +1,4 @@
-"""Planar poses, unicycle twists, and the exact motion that joins them."""
+"""Planar poses, twists, and the exact motion that joins them."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Pair = tuple[float, float]
 Triple = tuple[float, float, float]
-"""Plain tuples are how twists and poses are given to kernels."""
+"""Plain tuples are how poses, twists and arcs are given to kernels."""
 
 X, Y, YAW = range(3)
-V, OMEGA = range(2)
-"""The columns of a pose, and of a twist."""
+V, OMEGA, SIDE = range(3)
+FORWARD, TURN = V, OMEGA
+"""The columns of a pose, of a twist, and of an *arc*, which is a twist times the seconds for which it is held."""
 XY, XY_YAW = slice(2), slice(3)
 
 TICK = 0.05
@@ -27,25 +28,40 @@ def wrap(angle: float) -> float:
     return math.remainder(angle, math.tau)
 
 
-def arc_end(pose: Triple, forward: float, turn: float) -> Triple:
-    """The end of the arc that goes `forward` metres while it turns by `turn` radians. The yaw is not wrapped.
+def arc_end(pose: Triple, arc: Triple) -> Triple:
+    """Where an arc leads from a pose. The yaw is not wrapped.
 
     It is plain Python, so that poses need no compiler. Kernels call it as `robot.arcs.advance`.
     """
-    x, y, yaw = pose
+    (x, y, yaw), (forward, turn, side) = pose, arc
     half = turn / 2
-    chord = forward * (math.sin(half) / half if abs(half) > 1e-9 else 1.0)
-    return x + chord * math.cos(yaw + half), y + chord * math.sin(yaw + half), yaw + turn
+    shortening = math.sin(half) / half if abs(half) > 1e-9 else 1.0
+    ahead, aside, cos, sin = forward * shortening, side * shortening, math.cos(yaw + half), math.sin(yaw + half)
+    return x + ahead * cos - aside * sin, y + ahead * sin + aside * cos, yaw + turn
 
 
 class Twist(NamedTuple):
-    """A unicycle's velocity: `v` in m/s along its x axis, `omega` in rad/s anticlockwise."""
+    """The velocity of a base that cannot slide: `v` in m/s along its x axis, `omega` in rad/s anticlockwise."""
 
     v: float = 0.0
     omega: float = 0.0
 
+    @property
+    def vy(self) -> float:
+        """0, as it never moves sideways."""
+        return 0.0
 
-REST = Twist()
+
+class OmniTwist(NamedTuple):
+    """A `Twist` with `vy`, in m/s to the left. Behind the navigator, every drive's twists have this form."""
+
+    v: float = 0.0
+    omega: float = 0.0
+    vy: float = 0.0
+
+
+AnyTwist = Twist | OmniTwist
+REST = OmniTwist()
 
 
 class Pose(NamedTuple):
@@ -78,9 +94,10 @@ class Pose(NamedTuple):
         dx, dy = other.x - self.x, other.y - self.y
         return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.yaw - self.yaw))
 
-    def advance(self, twist: Twist, seconds: float) -> Pose:
+    def advance(self, twist: AnyTwist, seconds: float) -> Pose:
         """Where holding `twist` leads: an exact arc."""
-        return self.compose(Pose(*arc_end((0.0, 0.0, 0.0), twist.v * seconds, twist.omega * seconds)))
+        x, y, yaw = arc_end(self, (twist.v * seconds, twist.omega * seconds, twist.vy * seconds))
+        return Pose(x, y, wrap(yaw))
 
     def transform(self, points: Array) -> Array:
         """Points (n, 2) of this pose's frame, in the frame that this pose is given in."""

@@ -14,7 +14,7 @@ from lsb_cbf_controller.geometry.pose import TICK, Array, Goal, Pose, wrap
 from lsb_cbf_controller.paper.nlp import OneStepProblem
 from lsb_cbf_controller.paper.settings import PaperSettings
 from lsb_cbf_controller.paper.waypoints import WAYPOINT_RADIUS, Waypoints
-from lsb_cbf_controller.robot.limits import reachable
+from lsb_cbf_controller.robot.controls import reachable
 from lsb_cbf_controller.situation import Obstacles, Situation
 
 _PARKING_DISTANCE = 3 * WAYPOINT_RADIUS
@@ -42,13 +42,14 @@ class PaperController:
         """One twist. In the paper's dynamics a turn rate acts at once, and an acceleration a tick later."""
         pose, last = situation.pose._replace(yaw=wrap(situation.pose.yaw)), situation.twist
         acceleration = self._acceleration if situation.is_continued else 0.0
-        speed, _ = reachable(situation.limits, (*last,), last.v + acceleration * TICK, 0.0)
+        speed, _, _ = reachable(situation.limits, (*last,), (last.v + acceleration * TICK, 0.0, 0.0))
         target, weight = self._target(pose, situation)
         source, reason = self._source(situation.obstacles)
         solution = self._problem.solve(np.array([*pose, speed]), target, source, weight)
         turn_rate, self._acceleration = solution.inputs if solution.feasible else (math.nan, 0.0)
         ball = np.array([[*pose, max(solution.radius, 0.0)]])
-        return Proposal(np.array([[speed, turn_rate]]), balls=ball, learned_balls=int(not reason), source_reason=reason)
+        twists = np.array([[speed, turn_rate, 0.0]])
+        return Proposal(twists, balls=ball, learned_balls=int(not reason), source_reason=reason)
 
     def _target(self, pose: Pose, situation: Situation) -> tuple[Array, float]:
         """The target state (4,) and λ. The heading is the bearing of the waypoint, the short way round."""

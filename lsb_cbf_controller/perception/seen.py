@@ -35,7 +35,7 @@ class SeenSpace:
 
     def __init__(self, robot: Robot) -> None:
         self._reach = robot.footprint.reach
-        fastest = max(robot.max_speed, robot.max_reverse_speed)
+        fastest = max(robot.max_speed, robot.max_reverse_speed, robot.limits.side_speed)
         self._range = 3 * self._reach + fastest * (fastest / robot.limits.decel + robot.latency + robot.max_stall + 0.5)
         self._cell = max(self._reach / _CELLS_A_REACH, self._range / _MOST_CELLS_A_BEAM)
         self._tags = np.zeros((_SIDE, _SIDE), np.int64)

@@ -98,6 +98,11 @@ class Surroundings:
         return math.inf if self.sees_behind else self.crawl
 
     @property
+    def fastest_slide(self) -> float:
+        """The same, sideways."""
+        return self.crawl if self.turn_to_see(math.pi / 2) or self.turn_to_see(-math.pi / 2) else math.inf
+
+    @property
     def may_creep(self) -> bool:
         """Whether the robot may go on, at `crawl` m/s, where no beam has been."""
         return self._intake.sensors.is_any_lively and self.has_looked and self.seen.may_creep
@@ -169,10 +174,10 @@ class Surroundings:
         return self.seen.first_unseen(poses) if self.has_looked else 0
 
     def is_known(self, pose: Pose, twists: Array) -> bool:
-        """Whether twists (n, 2) from a pose stay in space that is known to be free, or may creep beyond it."""
+        """Whether twists (n, 3) from a pose stay in space that is known to be free, or may creep beyond it."""
         if not self.has_lidar or self.first_unseen(rollout((*pose,), twists)) == len(twists):
             return True
-        return self.may_creep and point_travel(self._robot.footprint.packed, *twists[0].tolist()) <= self.crawl
+        return self.may_creep and point_travel(self._robot.footprint.packed, (*twists[0].tolist(),)) <= self.crawl
 
     def turn_to_see(self, bearing: float) -> float:
         """The least that the base has to turn for a lidar to look along a bearing; 0 if one does."""

@@ -9,14 +9,15 @@ import numpy as np
 
 from lsb_cbf_controller.clearance.body import VALUE, signed_batch
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
-from lsb_cbf_controller.geometry.pose import XY, XY_YAW, YAW, Array, Goal, Pose, Tolerance, X, Y, wrap
+from lsb_cbf_controller.geometry.pose import FORWARD, TURN, XY, XY_YAW, YAW, Array, Goal, Pose, Tolerance, X, Y, wrap
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.ends import ELBOW_ROOM, Floors
 from lsb_cbf_controller.planning.refusal import RefusalError
 from lsb_cbf_controller.planning.route.course import STATION, Stretch
 from lsb_cbf_controller.planning.route.knots import FLOOR, POSE, knot_arc, knots_along, remeshed
 from lsb_cbf_controller.planning.space import Space
-from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at
+from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at, scaled
+from lsb_cbf_controller.robot.limits import miss, sharpest_turn
 from lsb_cbf_controller.robot.tracing import corner_poses, merging_arcs
 from lsb_cbf_controller.status import Cause
 
@@ -31,6 +32,8 @@ _BESIDE, _MERGING = 0.3, 1.0
 """Reaches: within which the robot merges onto the course with no search, and how far on it does."""
 _JOINS_WITHIN, _NEAR = 3.0, 0.5
 """Metres from its start in which a robot at rest joins a course beside it, and how near it then has to be."""
+_SHARPER = 0.01
+"""Radians by which an arc of the course may turn more than the base can. Any more is a place to get round."""
 _EXACT = Tolerance(1e-9, 1e-9)
 
 
@@ -41,6 +44,8 @@ class Detours:
         self._space, self._usual, self._stretch, self._leg = space, usual, stretch, leg
         self._curve = stretch.course.curve
         self._need = usual.need + ELBOW_ROOM * space.reach
+        self._size = max(space.reach, 1.5 / space.limits.curvature)
+        """The reach; or more, for a base that needs room to turn."""
         self._parts: list[Array] = []
         """Knots, with their stations in one more column."""
 
@@ -94,8 +99,7 @@ class Detours:
         share = (stations[k] - here[STATION]) / max(following[STATION] - here[STATION], 1e-12)
         if share > 0.99:
             return curve[first + k + 1 :]
-        forward, turn, _ = knot_arc(curve, first + k)
-        beside = advance(pose_at(curve, first + k), forward * share, turn * share)
+        beside = advance(pose_at(curve, first + k), scaled(knot_arc(curve, first + k), share))
         return np.vstack([(*beside, stations[k]), curve[first + k + 1 :]])
 
     def _with_last_turn(self, curve: Array, goal: Goal, tolerance: Tolerance) -> Array:
@@ -112,13 +116,13 @@ class Detours:
         gap = math.dist((x, y), curve[0, XY]) if len(curve) else math.inf
         if gap > _BESIDE * space.reach:
             return None
-        far = curve[0, STATION] + _MERGING * space.reach + 4 * gap
+        far = curve[0, STATION] + _MERGING * self._size + 4 * gap
         row = 1
         while row + 1 < len(curve) and curve[row, STATION] < min(far, curve[row + 1, STATION]):
             row += 1
         row = 1 if gap < 1e-4 and abs(wrap(yaw - curve[0, YAW])) < 1e-3 else row
         forward = knot_arc(curve, 0)[0]
-        arcs = merging_arcs((x, y, yaw), curve[0, YAW], pose_at(curve, row), math.copysign(1.0, forward))
+        arcs = merging_arcs(space.limits, (x, y, yaw), curve[0, YAW], pose_at(curve, row), math.copysign(1.0, forward))
         if arcs is None or not is_clear[: row + 1].all() or curve[row, STATION] - curve[0, STATION] < 2 * gap:
             return None
         knots = knots_along((x, y, yaw), np.column_stack([arcs, np.full(len(arcs), floor)]), 0)
@@ -130,7 +134,7 @@ class Detours:
 
     def _free_parts(self, curve: Array, is_clear: Array, joined: int | None) -> list[tuple[int, int]]:
         """The first and last rows of each part that is driven as it is."""
-        stations, berth = curve[:, STATION], _BERTH * self._space.reach
+        stations, berth = curve[:, STATION], _BERTH * self._size
         edges = np.flatnonzero(np.diff(np.concatenate([[0], is_clear, [0]]))).reshape(-1, 2)
         parts = []
         for begin, end in edges.tolist():
@@ -191,11 +195,12 @@ def _gaps(curve: Array, pose: Pose) -> tuple[Array, Array]:
 
 @kernel
 def _are_clear(space: Space, poses: Array, need: float) -> Array:
-    """1 for each pose (n, 4) that keeps `need`, as does the arc that leads to it, with what that misses sideways."""
+    """1 for each pose (n, 4) that keeps `need`, as does the arc that leads to it, which the base can drive."""
     marks, clearances = np.zeros(len(poses)), signed_batch(space.tree, space.body, poses)
     for k in range(len(poses)):
         start = pose_at(poses, max(k - 1, 0))
-        forward, turn, slip = arc_between(start, pose_at(poses, k))
-        if min(clearances[k, VALUE], clearances[max(k - 1, 0), VALUE]) >= need:
-            marks[k] = arc_is_clear(space.tree, space.body, start, forward, turn, need + abs(slip))
+        arc = arc_between(start, pose_at(poses, k))
+        is_drivable = abs(arc[TURN]) < sharpest_turn(space.limits, arc[FORWARD]) + _SHARPER
+        if is_drivable and min(clearances[k, VALUE], clearances[max(k - 1, 0), VALUE]) >= need:
+            marks[k] = arc_is_clear(space.tree, space.body, start, arc, need + miss(space.limits, space.reach, arc))
     return marks

@@ -60,8 +60,8 @@ class Itinerary:
         """Whether the heading at this waypoint is open, and decides where the robot can go next."""
         if number < 0 or self._space.limits.reverse_speed or self._goals[number].yaw is not None:
             return False
-        to_spin = self._space.reach + self._usual.need
-        return is_near(self._space.tree, *self._goals[number].xy, to_spin)
+        to_turn = self._space.reach + 2 / self._space.limits.curvature + self._usual.need
+        return is_near(self._space.tree, *self._goals[number].xy, to_turn)
 
     def _arrivals(self, number: int, start: Pose) -> Array:
         goal, tolerance = self._goals[number], self._tolerances[number]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lsb_cbf_controller.clearance.body import VALUE, signed
-from lsb_cbf_controller.geometry.pose import REST, TICK, XY, XY_YAW, Array, Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import TICK, XY, XY_YAW, Array, Goal, Pose, Tolerance, Triple
 from lsb_cbf_controller.geometry.tree import COLUMNS
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.planning.detours import Detours
@@ -19,9 +19,10 @@ from lsb_cbf_controller.planning.route.course import Stretch
 from lsb_cbf_controller.planning.route.knots import FLOOR, remeshed
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.planning.route.smoothing import smoothed
-from lsb_cbf_controller.planning.route.timing import FULL_OMEGA, FULL_V, allow_for_stalls, durations, timed
+from lsb_cbf_controller.planning.route.timing import FULL, allow_for_stalls, durations, timed
 from lsb_cbf_controller.planning.search.leg import LegFinder
 from lsb_cbf_controller.planning.space import Space, space_of
+from lsb_cbf_controller.robot.arcs import NO_ARC, arc_at
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause
 
@@ -75,7 +76,7 @@ def _onward(space: Space, request: Request, lead_in: Array, floors: Floors) -> t
         knots = Itinerary(space, robot, request.world, finder, goals, tolerance).knots(start, floors)
         if len(knots) == 1 or not request.smooth:
             return knots
-        entry = _last_full_twist(space, lead_in) if start == here else REST
+        entry = _last_full_twist(space, lead_in) if start == here else NO_ARC
         if (better := smoothed(space, knots, entry)) is not None:
             return better
         return remeshed(space, knots, durations(space, timed(space, knots), entry) / TICK)
@@ -102,10 +103,10 @@ def _lead_in(space: Space, request: Request) -> tuple[Array, Floors]:
     return lead_in, floors
 
 
-def _last_full_twist(space: Space, lead_in: Array) -> Twist:
+def _last_full_twist(space: Space, lead_in: Array) -> Triple:
     if len(lead_in) < 2:
-        return REST
-    return Twist(*timed(space, lead_in)[-2, [FULL_V, FULL_OMEGA]].tolist())
+        return NO_ARC
+    return arc_at(timed(space, lead_in), len(lead_in) - 2, FULL)
 
 
 def _extent(request: Request, tree: Array) -> tuple[float, float, float, float]:
@@ -119,6 +120,6 @@ def _extent(request: Request, tree: Array) -> tuple[float, float, float, float]:
         x, y, half_x, half_y, _, jump = tree[row].tolist()
         points += [(x - half_x, y - half_y), (x + half_x, y + half_y)]
         row += int(jump)
-    border = 4 * request.robot.footprint.reach + 2 * request.robot.margin
+    border = 4 * request.robot.footprint.reach + 2 * (request.robot.margin + request.robot.turning_radius)
     (xmin, ymin), (xmax, ymax) = (np.min(points, axis=0) - border).tolist(), (np.max(points, axis=0) + border).tolist()
     return xmin, ymin, xmax, ymax

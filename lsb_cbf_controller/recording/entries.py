@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from typing import Any, NamedTuple
 
-from lsb_cbf_controller.geometry.pose import Twist
+from lsb_cbf_controller.geometry.pose import AnyTwist
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.recording.blueprint import Blueprint
 from lsb_cbf_controller.status import Step
@@ -26,7 +26,7 @@ TRIPS = ("set_goal", "follow", "spin", "drive_straight")
 class Answer(NamedTuple):
     """What is kept of a `Step`."""
 
-    command: Twist
+    command: AnyTwist
     state: str
     cause: str
     reason: str

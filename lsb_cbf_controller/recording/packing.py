@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lsb_cbf_controller.clearance.source import Clearances
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.mover import Mover
-from lsb_cbf_controller.geometry.pose import Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import Goal, OmniTwist, Pose, Tolerance, Twist
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.geometry.zones import Zone
 from lsb_cbf_controller.paper.settings import PaperSettings
@@ -25,7 +25,7 @@ from lsb_cbf_controller.recording.entries import Answer, Beginning, Call
 from lsb_cbf_controller.robot.facts import Robot
 
 RECORDS: tuple[Any, ...] = (
-    *(Pose, Twist, Goal, Tolerance, Mover, Scan, Cloud, Robot, Clearances, PaperSettings),
+    *(Pose, Twist, OmniTwist, Goal, Tolerance, Mover, Scan, Cloud, Robot, Clearances, PaperSettings),
     *(Blueprint, Answer, Call, Beginning),
 )
 """Types that are stored as their fields. Files hold these names, and the fields' names."""

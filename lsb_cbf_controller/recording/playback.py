@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from lsb_cbf_controller.errors import InputError
-from lsb_cbf_controller.geometry.pose import Twist
+from lsb_cbf_controller.geometry.pose import AnyTwist
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.recording.container import EntryReader
 from lsb_cbf_controller.recording.entries import Answer, Beginning, Call
@@ -66,7 +66,7 @@ def _is_sound(call: Call) -> bool:
     answer = call.answer
     return answer is None or (
         isinstance(answer, Answer)
-        and _are(Twist, answer.command)
+        and _are(AnyTwist, answer.command)
         and _are(int | float, *answer.command, answer.clearance, call.arguments.get("now"))
         and _are(str, answer.cause, answer.reason)
         and answer.state in [state.value for state in State]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
-from lsb_cbf_controller.geometry.pose import REST, Array, Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, Array, Goal, OmniTwist, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.recording.container import EntryReader
 from lsb_cbf_controller.recording.entries import TRIPS, Answer, Beginning
@@ -104,8 +104,8 @@ class Review:
             self.first_time = self.time
         self._tell(Event(self.time, answer.state, answer.reason))
         if replayed.step is not None:
-            gaps = (abs(then - now) for then, now in zip(answer.command, replayed.step.command, strict=True))
-            self.largest_gap = Twist(*map(max, self.largest_gap, gaps))
+            gaps = (abs(then - now) for then, now in zip(answer.command, replayed.step.command, strict=False))
+            self.largest_gap = OmniTwist(*map(max, self.largest_gap, gaps))
             self.same += replayed.step.command == answer.command
             if not math.isnan(replayed.step.clearance):
                 self._pose = Pose(*map(float, replayed.call.arguments["pose"]))
@@ -136,5 +136,5 @@ class Review:
 def _worded(answer: Answer | None, error: str) -> str:
     if answer is None:
         return error.partition("(")[0] or "no error"
-    v, omega = (float(part) + 0.0 for part in answer.command)
-    return f"{answer.state} at {v!r} m/s and {omega!r} rad/s"
+    v, omega, vy = (float(part) + 0.0 for part in OmniTwist(*answer.command))
+    return f"{answer.state} at {v!r} m/s and {omega!r} rad/s" + f", sliding at {vy!r} m/s" * bool(vy)

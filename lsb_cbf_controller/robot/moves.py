@@ -1,75 +1,71 @@
-"""The moves that a search may make with this base, and the ways in which it can join two poses exactly."""
+"""The moves that a search may make with a base, and what it costs to go from one to the next."""
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from lsb_cbf_controller.geometry.planar import length, wrapped
-from lsb_cbf_controller.geometry.pose import YAW, Array, Pair, Triple, X, Y
+from lsb_cbf_controller.geometry.planar import length
+from lsb_cbf_controller.geometry.pose import FORWARD, SIDE, Triple
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import arc_to
-from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.arcs import arc_at
+from lsb_cbf_controller.robot.facts import Limits, Robot
+from lsb_cbf_controller.robot.limits import free_time, slides, steers
+from lsb_cbf_controller.robot.steering import steering_seconds
 
-GEAR, SIDE, MANNER = range(3)
+MANNER = 3
+"""A move's column after the signs of its arc."""
 PLAIN, STEER, PEEL = 0.0, 1.0, 2.0
 MOVES = np.array(
-    [(gear, side, PLAIN) for gear in (1, 0, -1) for side in (0, 1, -1) if gear or side]
-    + [(gear, 0, STEER) for gear in (1, -1)]
-    + [(gear, side, PEEL) for gear in (1, -1) for side in (1, -1)]
+    [(gear, bend, 0, PLAIN) for gear in (1, 0, -1) for bend in (0, 1, -1) if gear or bend]
+    + [(gear, 0, side, PLAIN) for gear in (0, 1, -1) for side in (1, -1)]
+    + [(gear, 0, side, STEER) for gear, side in ((1, 0), (-1, 0), (0, 1), (0, -1))]
+    + [(gear, bend, 0, PEEL) for gear in (1, -1) for bend in (1, -1)]
 )
-"""A plain move that is blocked is halved once for each level. A steering move turns for the most room. A peeling
+"""A plain move that is blocked is halved once for each level. A steering move bends for the most room. A peeling
 move is the sharpest long arc that is clear: the way off a wall that is too near to turn beside."""
 
-JOIN_ARCS = 3
-TRAVEL, TURN = range(2)
-"""The columns of a join's arcs."""
+_CHANGE_COST = 0.25
+"""Share of the time that a change of twist takes at full speed. Smoothing spreads a change, so it is below 1/2."""
+_CUSP_COST = 2.0
+"""The same for a car that changes gear. It loses all of that time, and one with few cusps is easier to foresee."""
 
 
 @kernel
-def join_count(limits: Limits) -> int:
-    """How many kinds of join the base can drive."""
-    return 4 if limits.reverse_speed else 2
-
-
-@kernel
-def write_join(kind: int, start: Triple, end: Triple, arcs: Array) -> bool:
-    """Fill `arcs` (JOIN_ARCS, 2) with one kind of join. False when these poses have none of that kind."""
-    gear = 1.0 if kind < 2 else -1.0
-    return _pivots(start, end, gear, arcs) if kind % 2 else _biarc(start, end, gear, arcs)
-
-
-@kernel
-def _biarc(start: Triple, end: Triple, gear: float, arcs: Array) -> bool:
-    """Two arcs that meet smoothly, with tangents of equal length. False when they would loop."""
-    dx, dy = end[X] - start[X], end[Y] - start[Y]
-    ax, ay = gear * math.cos(start[YAW]), gear * math.sin(start[YAW])
-    bx, by = gear * math.cos(end[YAW]), gear * math.sin(end[YAW])
-    along, squared = dx * (ax + bx) + dy * (ay + by), dx * dx + dy * dy
-    tangent = squared / (along + math.sqrt(along * along + 2 * max(1 - ax * bx - ay * by, 0.0) * squared))
-    if not 0 < tangent < 2 * math.sqrt(squared):
+def has_move(limits: Limits, move: int) -> bool:
+    """Whether the base can make a row of `MOVES`."""
+    if MOVES[move, SIDE] and not slides(limits):
         return False
-    joint_x, joint_y = start[X] + (dx + tangent * (ax - bx)) / 2, start[Y] + (dy + tangent * (ay - by)) / 2
-    first = arc_to(start, joint_x, joint_y, gear)
-    second = arc_to((joint_x, joint_y, start[YAW] + first[TURN]), end[X], end[Y], gear)
-    _write(arcs, (first, second, (0.0, 0.0)))
-    miss = wrapped(start[YAW] + first[TURN] + second[TURN] - end[YAW])
-    return max(abs(first[TURN]), abs(second[TURN])) < 3 and abs(miss) < 1e-6
+    return bool(MOVES[move, FORWARD] > 0 or (limits.reverse_speed if MOVES[move, FORWARD] else not steers(limits)))
 
 
 @kernel
-def _pivots(start: Triple, end: Triple, gear: float, arcs: Array) -> bool:
-    """Turn on the spot, drive straight, and turn on the spot."""
-    dx, dy = end[X] - start[X], end[Y] - start[Y]
-    heading = math.atan2(gear * dy, gear * dx) if length(dx, dy) > 1e-7 else start[YAW]
-    _write(
-        arcs, ((0.0, wrapped(heading - start[YAW])), (gear * length(dx, dy), 0.0), (0.0, wrapped(end[YAW] - heading)))
-    )
-    return True
+def move_arc(limits: Limits, move: int, stride: float, turn: float) -> Triple:
+    """A move's arc. One that bends turns by `turn`, and goes further than `stride` if the base needs to for that."""
+    gear, bend, side = arc_at(MOVES, move, 0)
+    stride = max(stride, abs(bend) * turn / limits.curvature) / max(length(gear, side), 1.0)
+    return gear * stride, bend * turn, side * stride
 
 
 @kernel
-def _write(arcs: Array, given: tuple[Pair, Pair, Pair]) -> None:
-    for k in range(JOIN_ARCS):
-        arcs[k, TRAVEL], arcs[k, TURN] = given[k]
+def change_cost(limits: Limits, arc: Triple, following: Triple) -> float:
+    """Seconds lost between two arcs. No motion at all stands for rest."""
+    first, second = max(free_time(limits, arc), 1e-9), max(free_time(limits, following), 1e-9)
+    seconds = 0.0
+    for part, accel in enumerate((limits.accel, limits.turn_accel, limits.accel)):
+        seconds = max(seconds, abs(arc[part] / first - following[part] / second) / accel)
+    if not steers(limits):
+        return _CHANGE_COST * seconds
+    seconds = max(seconds, steering_seconds(limits, arc, following))
+    return (_CUSP_COST if arc[FORWARD] * following[FORWARD] < 0 else _CHANGE_COST) * seconds
+
+
+def with_lock(limits: Limits, share: float) -> Limits:
+    """The limits of a base that keeps the rest of its lock in hand, to mend errors with."""
+    return limits._replace(curvature=share * limits.curvature)
+
+
+def handicap(robot: Robot) -> str:
+    """What keeps a robot from a way that is wide enough, as the words that follow "manoeuvre through"."""
+    limits = [f"a turning radius of {robot.turning_radius:.2f} m"] * bool(robot.turning_radius)
+    limits += ["no reversing"] * (not robot.max_reverse_speed)
+    return f", with {' and '.join(limits)}" if limits else ""

@@ -7,11 +7,12 @@ import math
 import numpy as np
 
 from lsb_cbf_controller.geometry.pose import XY, YAW, Array, Triple, X, Y, wrap
-from lsb_cbf_controller.robot.moves import JOIN_ARCS, write_join
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.joins import biarc, glide
+from lsb_cbf_controller.robot.limits import slides, steers
 
 _STRAIGHT_ON = 0.15
 """Radians that are mended while driving, rather than on the spot."""
-_FORWARD_BIARC, _REVERSE_BIARC = 0, 2
 
 
 def poses_on(points: Array, gear: float) -> Array:
@@ -27,11 +28,10 @@ def corner_poses(pose: Array, yaw: float, step: float) -> Array:
     return np.column_stack([np.tile(pose[XY], (count, 1)), pose[YAW] + turn * np.arange(1, count + 1) / max(count, 1)])
 
 
-def merging_arcs(start: Triple, yaw: float, end: Triple, gear: float) -> Array | None:
-    """Arcs (n, 2) onto a curve that runs at `yaw` beside the start, and which they join at `end`; None if none do."""
+def merging_arcs(limits: Limits, start: Triple, yaw: float, end: Triple, gear: float) -> Array | None:
+    """Arcs (n, 3) onto a curve that has `yaw` beside the start, and which they join at `end`; None if none do."""
     turn = wrap(yaw - start[YAW])
-    turn *= abs(turn) > _STRAIGHT_ON
-    arcs, kind = np.zeros((JOIN_ARCS, 2)), _FORWARD_BIARC if gear > 0 else _REVERSE_BIARC
-    if not write_join(kind, (start[X], start[Y], start[YAW] + turn), end, arcs):
-        return None
-    return np.vstack([(0.0, turn), arcs])
+    turn *= abs(turn) > _STRAIGHT_ON and not steers(limits)
+    turned = (start[X], start[Y], start[YAW] + turn)
+    arcs = np.array([(0.0, turn, 0.0), *(glide(turned, end, 0) if slides(limits) else biarc(turned, end, gear))])
+    return arcs if np.isfinite(arcs).all() else None

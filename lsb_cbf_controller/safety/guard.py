@@ -12,15 +12,15 @@ to is verified too, against half of the floor. `yielding` has the claim for move
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from lsb_cbf_controller.estimation.estimate import Doubt, Lapse
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Pair, Pose, Twist, V
-from lsb_cbf_controller.robot.facts import Limits, Robot
-from lsb_cbf_controller.robot.limits import reachable
+from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, OmniTwist, Pose, Triple
+from lsb_cbf_controller.robot.controls import reachable
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
 from lsb_cbf_controller.safety.verify import is_safe
 from lsb_cbf_controller.safety.yielding import yields
@@ -39,8 +39,8 @@ class Guard:
     def __init__(self, robot: Robot, is_known: Callable[[Pose, Array], bool]) -> None:
         """`is_known` says whether twists from a pose stay in space that is known to be free."""
         self._body, self._limits, self._is_known = robot.footprint.packed, robot.limits, is_known
-        self.stop: Array = np.zeros((1, 2))
-        """The twists (n, 2) that bring the robot to rest, from the next command on."""
+        self.stop: Array = np.zeros((1, 3))
+        """The twists (n, 3) that bring the robot to rest, from the next command on."""
 
     def catch_up(self, lapse: Lapse) -> None:
         """Allow for what happened to the base since the last command."""
@@ -49,8 +49,8 @@ class Guard:
         elif lapse.missed and not lapse.was_held:
             self.stop = self.stop[min(lapse.missed, len(self.stop) - 1) :]
 
-    def admit(self, situation: Situation, twists: Array) -> tuple[Twist, str]:
-        """The command to send for a plan (n, 2) that nothing is assumed about; and why it differs, if it does."""
+    def admit(self, situation: Situation, twists: Array) -> tuple[OmniTwist, str]:
+        """The command to send for a plan (n, 3) that nothing is assumed about; and why it differs, if it does."""
         pose, clearance, tree = situation.pose, situation.clearance, situation.obstacles.suspected
         if not (len(twists) and np.isfinite(twists).all()):
             return self.brake_among(tree, pose, clearance), "the solver gave no usable command"
@@ -58,43 +58,41 @@ class Guard:
         path = np.vstack([twists, situation.twists[len(twists) :]])
         why = ""
         for share in _RETREATS:
-            v, omega = (self.stop[0] + share * (twists[0] - self.stop[0])).tolist()
-            command = reachable(limits, (*situation.twist,), v, omega)
-            for motion in self._stops(limits, command, path):
-                if not (trouble := self._objection(situation, motion)):
-                    return self._commit(motion), why
+            wanted = (*(self.stop[0] + share * (twists[0] - self.stop[0])).tolist(),)
+            motion, trouble = self._verified_stop(situation, reachable(limits, (*situation.twist,), wanted), path)
+            if not trouble:
+                return self._commit(motion), why
             why = why or trouble
         if why == SOMEONE and (evasion := self._evasion(situation, path)) is not None:
             return self._commit(evasion), why
         return self.brake_among(tree, pose, clearance), why
 
-    def objection_to(self, situation: Situation, command: Pair, path: Array) -> str:
+    def objection_to(self, situation: Situation, command: Triple, path: Array) -> str:
         """Why no stop after a command can be verified, if none can. It commits to nothing."""
-        trouble = ""
-        for motion in self._stops(situation.limits, command, path):
-            if not (trouble := self._objection(situation, motion)):
-                break
-        return trouble
+        return self._verified_stop(situation, command, path)[1]
 
-    def brake(self) -> Twist:
+    def brake(self) -> OmniTwist:
         """The next command of the remembered stop."""
         return self._commit(self.stop)
 
-    def brake_among(self, tree: Array, pose: Pose, clearance: float) -> Twist:
+    def brake_among(self, tree: Array, pose: Pose, clearance: float) -> OmniTwist:
         """The same; but if that stop is now seen to touch, the shortest one instead."""
         if len(self.stop) > 2:
-            shortest = stop_on_arc(self._limits, (self.stop[0, V], self.stop[0, OMEGA]))
+            shortest = stop_on_arc(self._limits, (*self.stop[0].tolist(),))
             if len(shortest) < len(self.stop) and not is_safe(
                 tree, self._body, (*pose,), clearance, self.stop, _TOUCHING, (*Doubt(),)
             ):
                 self.stop = shortest
         return self.brake()
 
-    def _stops(self, limits: Limits, command: Pair, path: Array) -> Iterator[Array]:
-        """The ways to rest after a command."""
-        yield stop_on_arc(limits, command)
-        if not limits.stall:
-            yield stop_on_path(limits, command, path)
+    def _verified_stop(self, situation: Situation, command: Triple, path: Array) -> tuple[Array, str]:
+        """A way to rest after a command; and the objection to it, if there is one to each."""
+        limits = situation.limits
+        motion = stop_on_arc(limits, command)
+        if (trouble := self._objection(situation, motion)) and not limits.stall:
+            motion = stop_on_path(limits, command, path)
+            trouble = self._objection(situation, motion)
+        return motion, trouble
 
     def _evasion(self, situation: Situation, path: Array) -> Array | None:
         """When a forecast has changed so that not even the remembered stop yields, straight braking may be the worst.
@@ -103,18 +101,16 @@ class Guard:
         """
         if self._yields(situation, self.stop):
             return None
-        v = path[0, V] if self._yields(situation, path[:_ESCAPE_TICKS]) else self.stop[0, V]
-        command = reachable(self._limits, (*situation.twist,), v, path[0, OMEGA])
-        still = situation._replace(movers=NO_MOVERS)
-        return next(
-            (stop for stop in self._stops(self._limits, command, path) if not self._objection(still, stop)), None
-        )
+        v, _, vy = (path if self._yields(situation, path[:_ESCAPE_TICKS]) else self.stop)[0].tolist()
+        command = reachable(self._limits, (*situation.twist,), (v, path[0, OMEGA], vy))
+        motion, trouble = self._verified_stop(situation._replace(movers=NO_MOVERS), command, path)
+        return None if trouble else motion
 
     def _yields(self, situation: Situation, motion: Array) -> bool:
         return yields(situation.movers, self._body, (*situation.pose,), motion, (*situation.doubt,))
 
     def _objection(self, situation: Situation, motion: Array) -> str:
-        """Why a motion (n, 2) that ends at rest cannot be let through, if it cannot."""
+        """Why a motion (n, 3) that ends at rest cannot be let through, if it cannot."""
         movers, on_time = situation.movers, motion
         if held := math.ceil(situation.limits.stall / TICK - 1e-9):
             motion = np.vstack([motion[:1].repeat(held, axis=0), motion])
@@ -128,6 +124,6 @@ class Guard:
             return "the robot could not stop within space that it has seen to be free"
         return ""
 
-    def _commit(self, motion: Array) -> Twist:
+    def _commit(self, motion: Array) -> OmniTwist:
         self.stop = motion[1:] if len(motion) > 1 else motion
-        return Twist(*motion[0].tolist())
+        return OmniTwist(*motion[0].tolist())

@@ -1,10 +1,10 @@
-"""Kernels that verify a whole motion, given as twists (n, 2), a tick each."""
+"""Kernels that verify a whole motion, given as twists (n, 3), a tick each."""
 
 from __future__ import annotations
 
 from lsb_cbf_controller.clearance.body import point_travel
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, Triple, V
+from lsb_cbf_controller.geometry.pose import OMEGA, SIDE, TICK, Array, Triple, V
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import advance
 
@@ -36,10 +36,10 @@ def _is_clear(
         return False
     for k in range(len(twists)):
         seconds = TICK if k else TICK + delay
-        forward, turn = twists[k, V] * seconds, twists[k, OMEGA] * seconds * turn_share
+        arc = twists[k, V] * seconds, twists[k, OMEGA] * seconds * turn_share, twists[k, SIDE] * seconds
         # Inside the safety ball around the first pose, no sweep is needed.
-        room -= point_travel(body, forward, turn)
-        if not room >= 0 and not arc_is_clear(tree, body, pose, forward, turn, floor):
+        room -= point_travel(body, arc)
+        if not room >= 0 and not arc_is_clear(tree, body, pose, arc, floor):
             return False
-        pose = advance(pose, forward, turn)
+        pose = advance(pose, arc)
     return True

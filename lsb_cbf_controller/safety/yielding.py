@@ -13,14 +13,14 @@ from lsb_cbf_controller.clearance.body import VALUE, point_travel
 from lsb_cbf_controller.clearance.forecasts import TUBE_GROWTH, forecast, tube_contact
 from lsb_cbf_controller.geometry.mover import VX, VY
 from lsb_cbf_controller.geometry.planar import into, length
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Triple, V, X, Y
+from lsb_cbf_controller.geometry.pose import OMEGA, SIDE, TICK, YAW, Array, Triple, V, X, Y
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.robot.arcs import advance, travel
 
 
 @kernel
 def yields(movers: Array, body: Array, pose: Triple, twists: Array, doubt: Triple) -> bool:
-    """Whether twists (n, 2), a tick each, keep the claim, as meant and at the ends of a `Doubt`."""
+    """Whether twists (n, 3), a tick each, keep the claim, as meant and at the ends of a `Doubt`."""
     least_turn, most_turn, delay = doubt
     return (
         _yields(movers, body, pose, twists, 1.0, 0.0)
@@ -35,16 +35,16 @@ def _yields(movers: Array, body: Array, pose: Triple, twists: Array, turn_share:
     time = 0.0
     for k in range(len(twists)):
         half = (TICK if k else TICK + delay) / 2
-        forward, turn = twists[k, V] * half, twists[k, OMEGA] * half * turn_share
-        middle = advance(pose, forward, turn)
-        for row in range(len(movers) if forward or turn else 0):
+        forward, turn, side = arc = twists[k, V] * half, twists[k, OMEGA] * half * turn_share, twists[k, SIDE] * half
+        middle = advance(pose, arc)
+        for row in range(len(movers) if forward or turn or side else 0):
             drift = (length(movers[row, VX], movers[row, VY]) + TUBE_GROWTH) * half
-            if tube_contact(movers, row, time + half, body, middle)[VALUE] > point_travel(body, forward, turn) + drift:
+            if tube_contact(movers, row, time + half, body, middle)[VALUE] > point_travel(body, arc) + drift:
                 continue
             x, y = forecast(movers, row, time + half)
             ahead, aside = into(x - middle[X], y - middle[Y], math.cos(middle[YAW]), math.sin(middle[YAW]))
-            slack = TUBE_GROWTH * (time + half) + drift + abs(forward) + length(ahead, aside) * abs(turn)
-            if not (forward and math.copysign(1.0, forward) * ahead < -slack):
+            slack = TUBE_GROWTH * (time + half) + drift + travel(arc) + length(ahead, aside) * abs(turn)
+            if not forward * ahead + side * aside < -slack * travel(arc):
                 return False
-        pose, time = advance(middle, forward, turn), time + 2 * half
+        pose, time = advance(middle, arc), time + 2 * half
     return True

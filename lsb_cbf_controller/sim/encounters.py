@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.pose import REST, Array, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, AnyTwist, Array, Pose
 from lsb_cbf_controller.planning.refusal import place
 from lsb_cbf_controller.sim.movers import ScriptedMover
 
@@ -60,11 +60,11 @@ class Encounters:
         self._at_least = np.zeros(len(self._movers))
         self.follow(now, pose, REST, 0.0)
 
-    def follow(self, begin: float, start: Pose, twist: Twist, seconds: float) -> None:
+    def follow(self, begin: float, start: Pose, twist: AnyTwist, seconds: float) -> None:
         """The robot has held this twist from `start`, which it left at the time `begin`."""
         if not self._movers:
             return
-        speed = abs(twist.v) + self._footprint.lever * abs(twist.omega)
+        speed = math.hypot(twist.v, twist.vy) + self._footprint.lever * abs(twist.omega)
         closing = (self._top_speeds + speed) * seconds
         self._at_least -= closing
         self.clearance, touch = math.inf, None

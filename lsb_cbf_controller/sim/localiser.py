@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import REST, Pose, Twist, wrap
+from lsb_cbf_controller.geometry.pose import REST, OmniTwist, Pose, wrap
 from lsb_cbf_controller.sim.hardware import PoseFaults
 
 _FIX_AFTER_METRES, _FIX_AFTER_RADIANS = 0.25, 0.2
@@ -18,7 +18,7 @@ class SimulatedLocaliser:
 
     odometry: Pose
     """The base in the odometry's frame."""
-    twist: Twist
+    twist: OmniTwist
     """As the odometry measures it."""
     correction: Pose
     """The odometry's frame in the map's."""
@@ -38,15 +38,14 @@ class SimulatedLocaliser:
         self.odometry = self._fixed_at = pose
         self.twist, self.correction = REST, Pose()
 
-    def follow(self, truth: Pose, held: Twist, seconds: float) -> None:
+    def follow(self, truth: Pose, held: OmniTwist, seconds: float) -> None:
         """The base has come to `truth` by holding this twist."""
         if self.is_exact:
             self.odometry, self.twist = truth, held
             return
         faults = self._faults
-        self.twist = Twist(
-            held.v * (1 + faults.distance_drift), held.omega * (1 + faults.turn_drift) + held.v * faults.veer
-        )
+        stretch, omega = 1 + faults.distance_drift, held.omega * (1 + faults.turn_drift) + held.v * faults.veer
+        self.twist = OmniTwist(held.v * stretch, omega, held.vy * stretch)
         self.odometry = self.odometry.advance(self.twist, seconds)
         moved = self._fixed_at.to(self.odometry)
         if math.hypot(*moved.xy) >= _FIX_AFTER_METRES or abs(moved.yaw) >= _FIX_AFTER_RADIANS:

@@ -35,7 +35,7 @@ class Run:
     """`reached`, `refused`, `stuck`, `collided` or `timeout`."""
     reason: str
     trace: Array
-    """Rows (n, 6) of t, x, y, yaw, v, omega: the true pose, and the twist that is held until the next row."""
+    """Rows of t, the true pose, and the twist that is held until the next row: v, omega and, if it has one, vy."""
     clearances: Array
     """The true clearance (n,) from what stands still, at each row."""
     min_clearance: float

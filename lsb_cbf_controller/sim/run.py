@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
-from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, Pose, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, OmniTwist, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.perception.scan import Scan
@@ -80,7 +80,7 @@ def simulate(
             base.command(step.command)
         route, had_collided = navigator.route if len(navigator.route) else route, base.collided
         machine.advance(TICK)
-        rows.append((now, *pose, *base.twist, *clearances))
+        rows.append((now, *pose, *navigator.robot.kind.command(base.twist), *clearances))
         tracks.append(step.movers if len(step.movers) else NO_MOVERS)
         if had_collided or touch or (not step.state.active and base.twist == REST):
             break
@@ -90,8 +90,8 @@ def simulate(
     return Run(
         outcome,
         reason,
-        table[:, :6],
-        table[:, 6],
+        table[:, :-2],
+        table[:, -2],
         base.min_clearance,
         plan_ms,
         step_ms,
@@ -99,13 +99,13 @@ def simulate(
         interventions,
         (*goals,),
         route,
-        Traffic(movers, tracks, table[:, 7], encounters.min_clearance, touch),
+        Traffic(movers, tracks, table[:, -1], encounters.min_clearance, touch),
     )
 
 
 def _sense(
     machine: Machine, pose_noise: float, rng: np.random.Generator
-) -> tuple[Pose, Twist, Scan | None, Pose | None]:
+) -> tuple[Pose, OmniTwist, Scan | None, Pose | None]:
     """The pose, twist, scan and odometry for a step."""
     localiser, scanner = machine.localiser, machine.scanner
     (x, y, yaw), (dx, dy) = localiser.pose, rng.normal(0, pose_noise, 2).tolist()

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.pose import REST, Twist, Y
+from lsb_cbf_controller.geometry.pose import Array, Triple, Y
+from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.hardware import WheelFaults
 
 _TRACK = 0.85
@@ -17,28 +17,30 @@ _SEIZES = 1e-3
 
 
 class SimulatedWheels:
-    """A left and a right wheel. Twists here are those of their rims, before the tyres slide."""
+    """The driven wheels. Controls here are those of their rims, before the tyres slide."""
 
-    def __init__(self, faults: WheelFaults, footprint: Footprint) -> None:
+    def __init__(self, faults: WheelFaults, robot: Robot) -> None:
         self._faults = faults
-        self._half_track = _TRACK * float(np.ptp(footprint.outline[:, Y])) / 2
+        self._rims = np.array(robot.kind.rims(_TRACK * float(np.ptp(robot.footprint.outline[:, Y])) / 2), float)
+        self._from_rims = np.linalg.pinv(self._rims)
         self.grip = 1 - faults.scrub
         """The share of the rims' turn that the body makes."""
 
-    def follow(self, held: Twist, command: Twist, seconds: float) -> Twist:
-        """What they hold next, limits aside."""
-        wanted = self._heeded(command)
-        if not self._faults.lag:
-            return wanted
-        kept = math.exp(-seconds / self._faults.lag)
-        twist = Twist(wanted.v + kept * (held.v - wanted.v), wanted.omega + kept * (held.omega - wanted.omega))
-        return REST if wanted == REST and max(map(abs, self._rims(twist))) < _SEIZES else twist
-
-    def _heeded(self, command: Twist) -> Twist:
-        if not self._faults.deadband:
+    def follow(self, held: Triple, command: Triple, seconds: float) -> Triple:
+        """The controls that they hold next, limits aside."""
+        if not (self._faults.lag or self._faults.deadband):
             return command
-        left, right = (speed if abs(speed) >= self._faults.deadband else 0.0 for speed in self._rims(command))
-        return Twist((left + right) / 2, (right - left) / (2 * self._half_track))
+        wanted = self._ignoring(np.array(command), self._faults.deadband)
+        controls = wanted + (math.exp(-seconds / self._faults.lag) if self._faults.lag else 0.0) * (held - wanted)
+        if not (self._rims @ wanted).any() and np.abs(self._rims @ controls).max() < _SEIZES:
+            controls = self._ignoring(controls, _SEIZES)
+        v, turning, vy = controls.tolist()
+        return v, turning, vy
 
-    def _rims(self, twist: Twist) -> tuple[float, float]:
-        return twist.v - twist.omega * self._half_track, twist.v + twist.omega * self._half_track
+    def _ignoring(self, controls: Array, below: float) -> Array:
+        """With each wheel standing that would be slower than this."""
+        rims = self._rims @ controls
+        is_ignored = np.abs(rims) < below
+        return np.asarray(
+            (controls - self._from_rims @ (rims * is_ignored)).round(12) if is_ignored.any() else controls
+        )

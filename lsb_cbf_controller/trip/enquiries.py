@@ -9,7 +9,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import YAW, Array, Goal, Pose, Tolerance
+from lsb_cbf_controller.geometry.pose import REST, YAW, Array, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.rings import MAX_COORDINATE
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.surroundings import Surroundings
@@ -76,7 +76,7 @@ class Enquiries:
             if not (xmin <= start.x <= xmax and ymin <= start.y <= ymax):
                 span = f"{place(xmin, ymin)} to {place(xmax, ymax)}"
                 raise RefusalError(Cause.START_OUTSIDE, f"the start {place(*start.xy)} is outside the world, {span}")
-        lead_in = knots_of_stop(start, np.zeros((1, 2)))
+        lead_in = knots_of_stop(start, np.array([REST]))
         return job_among(self._known, robot, self.pose or start, lead_in, goals.left, goals.tolerance, is_first=True)
 
     def _begin(self) -> None:

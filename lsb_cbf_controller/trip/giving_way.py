@@ -60,7 +60,8 @@ class GivingWay:
             self.held_for = 0.0
             return situation
         limits = situation.limits._replace(
-            reverse_speed=min(situation.limits.reverse_speed, self._known.fastest_reverse)
+            reverse_speed=min(situation.limits.reverse_speed, self._known.fastest_reverse),
+            side_speed=situation.limits.side_speed and min(situation.limits.side_speed, self._known.fastest_slide),
         )
         space = space_of(self._robot, situation.obstacles.everything)._replace(limits=limits)
         pose, planned = (*situation.pose,), situation.poses[TICKS_A_STAGE::TICKS_A_STAGE][:STAGES].copy()

@@ -94,8 +94,7 @@ def job_among(
     is_first: bool,
 ) -> Job:
     """A plan among all that a robot at `pose` knows now."""
-    if known.fastest_reverse < robot.max_reverse_speed:
-        robot = replace(robot, max_reverse_speed=known.fastest_reverse)
+    robot = robot.held_to(reverse=known.fastest_reverse, side=known.fastest_slide)
     return Job(
         Request(robot, known.chart.world, known.sensed, lead_in, goals, tolerance, fences=known.fences.tree),
         sightings=known.chart.sightings(pose),

@@ -9,6 +9,7 @@ from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, wrap
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.robot.arcs import rollout
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.limits import steers
 from lsb_cbf_controller.trip.pursuit import Pursuit
 
 _SOON = 0.25
@@ -21,7 +22,7 @@ class Lookout:
     """Decides when to turn on the spot, and to which heading."""
 
     def __init__(self, robot: Robot, surroundings: Surroundings) -> None:
-        self._footprint, self._known = robot.footprint, surroundings
+        self._footprint, self._limits, self._known = robot.footprint, robot.limits, surroundings
         self._looked_from = Pose(math.inf, math.inf)
 
     def turn_to_look(self, pursuit: Pursuit, pose: Pose, stop: Array) -> Goal | None:
@@ -41,5 +42,5 @@ class Lookout:
         return Goal(*rest.xy, wrap(rest.yaw + turn))
 
     def _can_turn(self, pose: Pose, turn: float, floor: float) -> bool:
-        need = floor + 0.03 * self._footprint.reach
-        return arc_is_clear(self._known.obstacles.everything, self._footprint.packed, (*pose,), 0.0, turn, need)
+        tree, arc, need = self._known.obstacles.everything, (0.0, turn, 0.0), floor + 0.03 * self._footprint.reach
+        return not steers(self._limits) and arc_is_clear(tree, self._footprint.packed, (*pose,), arc, need)

@@ -6,7 +6,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import NamedTuple
 
-from lsb_cbf_controller.geometry.pose import TICK, XY_YAW, Array, Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import TICK, XY_YAW, Array, Goal, OmniTwist, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.route.knots import PASSED, knots_of_stop
@@ -26,7 +26,7 @@ class Motion(NamedTuple):
     """How the robot is moving, as of the moment when this tick's command takes effect."""
 
     pose: Pose
-    last: Twist
+    last: OmniTwist
     """The command before."""
     stop: Array
     """The guard's."""

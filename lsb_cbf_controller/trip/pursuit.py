@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import REST, TICK, Array, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, TICK, Array, OmniTwist, Pose
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.route.alarms import first_alarm
 from lsb_cbf_controller.planning.route.creep import creep_along
@@ -35,7 +35,7 @@ class Pursuit:
     def __init__(self, route: Route, robot: Robot, *, creeps: bool = False) -> None:
         self.follower = Follower(route, robot)
         self._robot, self.age = robot, 0
-        self.creep = np.empty((0, 2))
+        self.creep = np.empty((0, 3))
         """Twists that take the controller's place, while there are any."""
         if creeps:
             self.creep, self._creep_knots = creep_along(route.knots, robot.limits, _CREEP_SECONDS)
@@ -86,7 +86,7 @@ class Pursuit:
         spoilt = first_alarm(tree, self._robot.footprint.packed, route.knots, route.alarms, first, end)
         self.spoilt = None if spoilt < 0 else spoilt
 
-    def lead_in(self, last: Twist, seconds: float) -> Array | None:
+    def lead_in(self, last: OmniTwist, seconds: float) -> Array | None:
         """The knots to keep to while a plan takes `seconds`, up to the handover; None if too few of them are good."""
         follower = self.follower
         good_to = len(follower.poses) - 2 if self.spoilt is None else self.spoilt
@@ -99,7 +99,7 @@ class Pursuit:
         self.handover = handover
         return follower.route.knots[follower.knot : handover + 1].copy()
 
-    def reference(self, last: Twist, speed: float, known: Surroundings, ticks: int = 0) -> tuple[Array, Array]:
+    def reference(self, last: OmniTwist, speed: float, known: Surroundings, ticks: int = 0) -> tuple[Array, Array]:
         """The poses and twists to track after the command `last`. They slow down where the lidar has not looked."""
         follower = self.follower
         ticks = max(ticks, _REFERENCE_TICKS, math.ceil(ticks_to_stop(self._robot.limits, (*last,))))

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import TICK, Array, Pose, Twist
+from lsb_cbf_controller.geometry.pose import TICK, Array, OmniTwist, Pose
 from lsb_cbf_controller.perception.zoning import SlowZones
 from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.robot.arcs import rollout
@@ -19,11 +19,11 @@ _EARLY = 0.3
 _POSES = 24
 
 
-def zone_speed(zones: SlowZones, limits: Limits, pose: Pose, twist: Twist, follower: Follower | None) -> float:
+def zone_speed(zones: SlowZones, limits: Limits, pose: Pose, twist: OmniTwist, follower: Follower | None) -> float:
     """m/s. It holds both for a robot that keeps to its route and for one that keeps its twist."""
     if not zones.exist:
         return math.inf
-    speed, decel = abs(twist.v) + limits.accel * TICK, _EFFORT * limits.decel
+    speed, decel = math.hypot(twist.v, twist.vy) + limits.accel * TICK, _EFFORT * limits.decel
     spare = speed * (_EARLY + limits.stall)
     metres = speed**2 / (2 * decel) + spare
     if not zones.are_within(pose, metres):

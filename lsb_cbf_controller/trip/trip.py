@@ -13,7 +13,7 @@ from lsb_cbf_controller.clearance.forecasts import after
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimate import Estimate, Lapse
 from lsb_cbf_controller.estimation.estimator import Estimator
-from lsb_cbf_controller.geometry.pose import REST, Array, Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, Array, Goal, OmniTwist, Pose
 from lsb_cbf_controller.perception.surroundings import Fix, Surroundings
 from lsb_cbf_controller.planning.refusal import RefusalError
 from lsb_cbf_controller.robot.arcs import rollout
@@ -36,7 +36,7 @@ _SETTLING_TICKS = 20
 """How long an outcome waits for wheels that still roll."""
 _NEW_SHARE = 0.1
 """When the share of a turn that the base delivers has changed by this, the route is timed again."""
-_NO_ROUTE, _NO_CREEP = np.empty((0, 3)), np.empty((0, 2))
+_NO_ROUTE, _NO_CREEP = np.empty((0, 3)), np.empty((0, 3))
 
 
 class Trip:
@@ -80,7 +80,7 @@ class Trip:
 
     @property
     def creep(self) -> Array:
-        """Twists (n, 2) that take the controller's place, while there are any."""
+        """Twists (n, 3) that take the controller's place, while there are any."""
         return self.mission.driven.creep if self.mission and self.mission.driven else _NO_CREEP
 
     @property
@@ -116,7 +116,7 @@ class Trip:
         self._end(Verdict(State.PLANNING))
         self.direct = manoeuvre
 
-    def steer(self, twist: Twist) -> None:
+    def steer(self, twist: OmniTwist) -> None:
         """Follow this twist, unless there is other work, or an outcome that has yet to be reported."""
         if twist != REST and self._is_told and not self.is_at_work:
             self._surroundings.seen.forgive()
@@ -177,7 +177,9 @@ class Trip:
         if pursuit is None:
             poses, twists = _standing_by(pose, stop)
         else:
-            poses, twists = pursuit.reference(last, limits.speed, known, LOOKAHEAD_TICKS * bool(len(known.movers)))
+            poses, twists = pursuit.reference(
+                last, limits.ground_speed, known, LOOKAHEAD_TICKS * bool(len(known.movers))
+            )
         situation = Situation(
             pose=pose,
             clearance=clearance,
@@ -237,27 +239,17 @@ class Trip:
 
     def _able_robot(self) -> Robot:
         """The robot with the turns that it really makes."""
-        robot, share = self.robot, self._turn_share
-        if share == 1:
-            return robot
-        rate, accel = max(share * robot.max_turn_rate, 0.01), max(share * robot.max_turn_accel, 0.01)
-        return replace(robot, max_turn_rate=rate, max_turn_accel=accel)
+        return self.robot if self._turn_share == 1 else self.robot.turning(self._turn_share)
 
     def _limits(self, pose: Pose, base: Estimator, pursuit: Pursuit | None) -> Limits:
         limits, share, zones = self.robot.limits, min(base.wheels.turn_share, 1.0), self._surroundings.slow_zones
         allowed = zone_speed(zones, limits, pose, base.last, pursuit.follower if pursuit else None)
         speed_limit = min(self._speed_limit, allowed)
-        if share == 1 and speed_limit == math.inf:
-            return limits
-        return limits._replace(
-            speed=min(limits.speed, speed_limit),
-            reverse_speed=min(limits.reverse_speed, speed_limit),
-            turn_rate=share * limits.turn_rate,
-            turn_accel=share * limits.turn_accel,
-        )
+        limits = limits if share == 1 else limits.turning(share)
+        return limits if speed_limit == math.inf else limits.slowed(speed_limit)
 
 
 def _standing_by(pose: Pose, stop: Array) -> tuple[Array, Array]:
     """The reference of a robot that has no route to drive."""
-    twists = np.vstack([stop, np.zeros((LOOKAHEAD_TICKS, 2))])
+    twists = np.vstack([stop, np.zeros((LOOKAHEAD_TICKS, 3))])
     return np.vstack([pose, rollout((*pose,), twists)]), twists

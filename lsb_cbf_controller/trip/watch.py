@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from lsb_cbf_controller.geometry.pose import Pose
+from lsb_cbf_controller.geometry.pose import TICK, Pose
 from lsb_cbf_controller.robot.facts import Robot
 
 _IDLE_TICKS = 30
@@ -23,7 +23,7 @@ class ProgressWatch:
     def __init__(self, robot: Robot) -> None:
         self._reach = robot.footprint.reach
         self._gain = min(_GAIN * self._reach / robot.max_speed, _GAIN / robot.max_turn_rate)
-        self._patience = _IDLE_TICKS * (1 + robot.latency)
+        self._patience = _IDLE_TICKS * (1 + robot.latency) + 2 * (robot.steering_time or 0.0) / TICK
         self._stalls, self._least_left = 0, math.inf
         self._anchor, self._replans = Pose(math.inf, math.inf), 0
         self.begin_route()

@@ -63,7 +63,7 @@ def plot_run(
     traffic: Traffic | None = None,
     known: Knowledge | None = None,
 ) -> None:
-    """Draw a trace (n, 6) and its clearances (n,) in the format that the suffix names. A `.gif` is animated."""
+    """Draw a trace and its clearances (n,) in the format that the suffix names. A `.gif` is animated."""
     require_plottable(path)
     suffix = Path(path).suffix.lower()
     with replacing(path) as temporary:
@@ -108,6 +108,9 @@ def run_figure(
         axes[name].axhline(0, color=COLOURS["route"], linewidth=0.6)
         axes[name].plot(trace[:, 0], trace[:, column], color=COLOURS["robot"], linewidth=1.3)
         axes[name].set_ylabel(label)
+    for sideways in trace[:, 6:].T:
+        axes["speed"].plot(trace[:, 0], sideways, color=COLOURS["horizon"], linewidth=1.3, label="to the left")
+        _legend(axes["speed"])
     return figure
 
 
@@ -150,10 +153,10 @@ def _draw_traffic(axes: dict[str, Axes], footprint: Footprint, trace: Array, tra
     legend_above(scene, [*body, *legend_entries(f"movers {when}")])
     chart, label = axes["clearance"], f"from movers: {traffic.clearances[row] * 1000:.0f} mm"
     chart.plot(trace[:, 0], traffic.clearances, color=COLOURS["track"], linewidth=1.3, label=label)
-    _clearance_legend(chart)
+    _legend(chart)
 
 
-def _clearance_legend(axes: Axes) -> None:
+def _legend(axes: Axes) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False, handletextpad=0.3, borderaxespad=0)
 
 
@@ -166,4 +169,4 @@ def _draw_clearance(axes: Axes, times: Array, clearances: Array) -> None:
         least = np.nanargmin(known)
         label = f"least: {known[least] * 1000:.0f} mm"
         axes.plot(times[least], known[least], "o", color=COLOURS["horizon"], markersize=5, label=label, clip_on=False)
-        _clearance_legend(axes)
+        _legend(axes)

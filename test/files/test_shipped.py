@@ -17,5 +17,5 @@ def test_each_shipped_robot_starts_clear_of_the_maze(name):
 
 def test_a_path_is_passed_on_and_an_unknown_name_lists_the_robots():
     assert robot_file("my/cross.yaml") == Path("my/cross.yaml")
-    with pytest.raises(InputError, match="cross, rectangle, triangle"):
+    with pytest.raises(InputError, match="cross, forklift, mecanum, rectangle, triangle"):
         robot_file("crss")

@@ -7,7 +7,7 @@ from scenes import assert_arrives, cart, drive
 from lsb_cbf_controller import InputError, Pose, World
 from lsb_cbf_controller.geometry.pose import TICK
 from lsb_cbf_controller.robot.arcs import advance, rollout
-from lsb_cbf_controller.robot.limits import reachable
+from lsb_cbf_controller.robot.controls import reachable
 from lsb_cbf_controller.robot.stops import arc_to_rest, stop_on_arc
 
 HALL = World((-2, -1, 9, 1))

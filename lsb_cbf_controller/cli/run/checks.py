@@ -40,10 +40,9 @@ def trip(robot: str, start: str | None, goals: list[str] | None, world: World) -
 
 
 def _default_trip(robot: str, world: World) -> tuple[Sequence[float], Sequence[float]]:
-    trips = {shipped.maze_file(): shipped.maze_trip_numbers(robot), shipped.crowd_file(): shipped.CROWD_TRIP}
-    for file, ends in trips.items():
-        if world_fingerprint(world) == world_fingerprint(load_world(file)):
-            return ends
+    for name in shipped.WORLDS:
+        if world_fingerprint(world) == world_fingerprint(load_world(shipped.maze_file().with_stem(name))):
+            return shipped.trip_numbers(name, robot)
     raise InputError("--world: this world has no default trip; add --start=X,Y,YAW and --goal=X,Y")
 
 

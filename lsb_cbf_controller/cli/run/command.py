@@ -102,7 +102,7 @@ def run(
     from lsb_cbf_controller.files.world import load_scene, load_world
 
     checks.outputs(plot, trace)
-    described, (truth, movers) = described_robot(robot), load_scene(shipped.world_file(world))
+    described, (truth, movers) = described_robot(robot), load_scene(shipped.world_file(world, robot))
     facts = described.robot
     known = truth if told is None else None if told.lower() == "none" else load_world(Path(told))
     zones = load_masks(keepout_mask, speed_mask, described.speed_scale, facts.max_speed)

@@ -98,14 +98,14 @@ class ControllerNode(process.ProcessNode):
         tolerances = [replace(one, default=part) for one, part in zip(_TOLERANCES, described.tolerance, strict=True)]
         tolerance = Tolerance(*declare(self, tolerances).values())
         self._mask_files = FramedZones(mask_file_zones(settings, described), settings["map_frame"])
-        self._inputs = Inputs(self, settings, maps, robot.latency)
+        self._inputs = Inputs(self, settings, maps, robot)
         self._steering = SteeringInput(self, settings["enable_stamped_cmd_vel"])
         self._filters, self._speed_limit = Filters(self, robot.max_speed), SpeedLimitInput(self, robot.max_speed)
         self._feed = ServerFeed(self)
         self._lifetime = ExitStack()
         navigator = self._lifetime.enter_context(assembled(self, settings, robot, maps.world, self._feed))
         self._pilot = Pilot(navigator, maps.world, tolerance)
-        self._commands = CommandOutput(self, settings["enable_stamped_cmd_vel"])
+        self._commands = CommandOutput(self, robot, settings["enable_stamped_cmd_vel"])
         self._reports, self._display = Reports(self), Display(self, robot)
         self._zones, self._zone_display = PlacedZones(navigator), ZoneDisplay(self)
         self._goals = GoalServers(self, self._pilot)
@@ -210,6 +210,7 @@ class ControllerNode(process.ProcessNode):
 
     def _advice(self, now: float) -> list[str]:
         commands = wiring.command_advice(self, self._commands.publisher.topic_name, self._commands.stamped)
+        commands = "" if self._commands.ackermann.is_heard else commands
         clock = wiring.clock_advice(self, self.get_parameter("use_sim_time").value)
         lines = (*self._inputs.advice(now), *self._filters.advice(), *self._steering.advice(), commands, clock)
         return [line for line in lines if line]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from lsb_cbf_controller.geometry.mover import Mover
-from lsb_cbf_controller.geometry.pose import Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import Goal, OmniTwist, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal, Placement
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
@@ -23,7 +23,7 @@ class Observation(NamedTuple):
     pose: Pose
     odometry: Pose
     """The pose in the odometry's frame."""
-    twist: Twist
+    twist: OmniTwist
     scans: list[Scan | Cloud]
     movers: list[Mover] | None
     """A new report of the user's tracker, if there is one."""

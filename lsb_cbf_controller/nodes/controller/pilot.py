@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from lsb_cbf_controller.geometry.pose import REST, Tolerance, Twist
+from lsb_cbf_controller.geometry.pose import REST, OmniTwist, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.nodes.controller.observation import Observation
@@ -74,7 +74,7 @@ class Pilot:
             self.navigator.steer(REST)
         return self.trip is not None or self._is_overruled
 
-    def steer(self, twist: Twist) -> None:
+    def steer(self, twist: OmniTwist) -> None:
         """Somebody else's command. It counts while there is no trip."""
         if self._now - self._steered_at > _LET_GO:
             self._is_overruled = False
@@ -111,7 +111,7 @@ class Pilot:
             step = Step(state=state, reason=f"{reason}; braking failed too: {error!r}")
         if self.trip is not None and self._verdict is None and self._placed_in is None:
             # The navigator has not heard of this trip, so its state is about the one before.
-            state = State.WAITING if step.command == REST else State.BRAKING
+            state = State.BRAKING if any(step.command) else State.WAITING
             return replace(step, state=state, cause=Cause.NONE, reason=reason)
         return self._reported(step)
 

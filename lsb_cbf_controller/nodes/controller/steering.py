@@ -9,14 +9,13 @@ from geometry_msgs.msg import TwistStamped
 from rclpy.node import Node
 
 from lsb_cbf_controller.errors import InputError
-from lsb_cbf_controller.geometry.pose import Twist
+from lsb_cbf_controller.geometry.pose import OmniTwist
 from lsb_cbf_controller.nodes.plumbing import qos
 from lsb_cbf_controller.nodes.plumbing.mailbox import Mailbox
-from lsb_cbf_controller.nodes.plumbing.messages import measured_at
+from lsb_cbf_controller.nodes.plumbing.messages import TWIST_TYPES, measured_at, twist_in
 
 OLDEST = 0.5
 """Seconds from a command's stamp within which it is still meant."""
-_KINDS = {"geometry_msgs/msg/Twist": TwistMessage, "geometry_msgs/msg/TwistStamped": TwistStamped}
 
 
 class SteeringInput:
@@ -31,13 +30,12 @@ class SteeringInput:
         self._mailbox: Mailbox | None = self._subscribed()
         self._clash, self._refusal = "", ""
 
-    def take(self, now: float) -> Twist | None:
+    def take(self, now: float) -> OmniTwist | None:
         """The command that has come since the last tick."""
         for message, arrived in self._mailbox.take(now) if self._mailbox else ():
             is_stamped = isinstance(message, TwistStamped)
             if now - (measured_at(message.header, arrived) if is_stamped else arrived) <= OLDEST:
-                twist = message.twist if is_stamped else message
-                return Twist(twist.linear.x, twist.angular.z)
+                return twist_in(message.twist if is_stamped else message)
             self._refusal = (
                 f"a command on {self._topic} is ignored: it is over {OLDEST:g} s old; "
                 "synchronise the clocks, or set use_sim_time to match its publisher"
@@ -50,8 +48,8 @@ class SteeringInput:
             self._mailbox = self._subscribed()
             return
         infos = self._node.get_publishers_info_by_topic(self._topic)
-        unheard = [info for info in infos if _KINDS.get(info.topic_type) is not self._kind]
-        usable = [_KINDS[info.topic_type] for info in unheard if info.topic_type in _KINDS]
+        unheard = [info for info in infos if TWIST_TYPES.get(info.topic_type) is not self._kind]
+        usable = [TWIST_TYPES[info.topic_type] for info in unheard if info.topic_type in TWIST_TYPES]
         self._clash = ""
         if usable and len(unheard) == len(infos):
             self._mailbox.close()

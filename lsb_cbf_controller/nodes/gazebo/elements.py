@@ -35,8 +35,10 @@ def system(library: str, name: str, **settings: Content) -> Element:
     )
 
 
-def collision(name: str, shape: Element, meets: int, friction: float, at: tuple[float, ...] = (0, 0, 0)) -> Element:
-    grip = element("ode", mu=friction, mu2=friction)
+def collision(
+    name: str, shape: Element, meets: int, friction: float | Element, at: tuple[float, ...] = (0, 0, 0)
+) -> Element:
+    grip = friction if isinstance(friction, Element) else element("ode", mu=friction, mu2=friction)
     surface = element("surface", element("contact", collide_bitmask=meets), friction=grip)
     return element("collision", surface, name=name, pose=(*at, 0, 0, 0), geometry=shape)
 
@@ -46,8 +48,8 @@ def visual(name: str, shape: Element, colour: tuple[float, float, float]) -> Ele
     return element("visual", material, name=name, geometry=shape)
 
 
-def inertial(mass: float, gyration: float, height: float = 0.0) -> Element:
-    """A mass with that radius of gyration about every axis, centred `height` above its link's origin."""
+def inertial(mass: float, gyration: float, ahead: float = 0.0) -> Element:
+    """A mass with that radius of gyration about every axis, centred so far `ahead` of its link's origin."""
     moment = mass * gyration**2
     inertia = element("inertia", ixx=moment, iyy=moment, izz=moment)
-    return element("inertial", inertia, mass=mass, pose=(0, 0, height, 0, 0, 0))
+    return element("inertial", inertia, mass=mass, pose=(ahead, 0, 0, 0, 0, 0))

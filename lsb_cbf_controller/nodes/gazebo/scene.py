@@ -10,14 +10,13 @@ from xml.etree.ElementTree import Element
 from lsb_cbf_controller.geometry.pose import Array, Pose
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.nodes.gazebo import meshes
-from lsb_cbf_controller.nodes.gazebo.drive import BASE, MASS, POSE_RATE, drive
+from lsb_cbf_controller.nodes.gazebo.drive import BASE, POSE_RATE, chassis
 from lsb_cbf_controller.nodes.gazebo.elements import (
     FLOOR,
     WALLS,
     attributed,
     collision,
     element,
-    inertial,
     system,
     visual,
 )
@@ -27,6 +26,7 @@ LIDAR_FRAME = f"robot/{BASE}/lidar"
 """The sensor's full name, as a bridge writes it. The tag that would set a frame differs between Gazebo's releases."""
 BODY_BOTTOM, BODY_TOP, LIDAR_HEIGHT, WALL_HEIGHT = 0.02, 0.15, 0.25, 0.5
 
+_NAMESPACE = {"xmlns:gz": "http://gazebosim.org/schema"}
 _STEP = 0.005
 """Seconds of physics at a time. Each step is a message on /clock."""
 _BEAMS, _SCAN_RATE, _RANGE_MIN, _RANGE_MAX = 720, 10, 0.05, 12.0
@@ -56,7 +56,7 @@ def write_scene(folder: Path, robot: Robot, world: World, start: Pose, real_time
         _robot(robot, start, _solid(folder / "body.stl", body, _BLUE)),
         name="lsb_cbf",
     )
-    document = ElementTree.ElementTree(attributed(element("sdf", scene), version="1.9"))
+    document = ElementTree.ElementTree(attributed(element("sdf", scene), version="1.9", **_NAMESPACE))
     ElementTree.indent(document)
     document.write(path := folder / "scene.sdf", encoding="utf-8", xml_declaration=True)
     return path
@@ -79,8 +79,8 @@ def _floor(start: Pose) -> Element:
 
 
 def _robot(robot: Robot, start: Pose, body: list[Element]) -> Element:
-    reach, parts = robot.footprint.reach, drive(robot)
-    base = element("link", inertial(MASS, reach / 2), *body, *parts.on_base, _lidar(), name=BASE)
+    parts = chassis(robot)
+    base = element("link", *body, *parts.on_base, _lidar(), name=BASE)
     truth = system(
         "odometry-publisher",
         "OdometryPublisher",

@@ -25,8 +25,8 @@ _SHARED = (
 )
 
 _SIMULATED = (
-    Argument("robot", "cross", "`rectangle`, `triangle`, `cross`, a robot file or a Nav2 parameter file."),
-    Argument("world", "maze", "`maze`, `crowd`, a world file or a Nav2 map YAML."),
+    Argument("robot", "cross", "A shipped robot's name, a robot file or a Nav2 parameter file."),
+    Argument("world", "", "`maze`, `crowd`, `warehouse`, a world file or a map's YAML. Unset: the robot's own."),
     Argument("start", "", "x,y,yaw. Unset: a shipped world's own, or else 0,0,0."),
     Argument("goal", "", "The first goal: x,y or x,y,yaw. Unset: a shipped world's own, or else none."),
     Argument("model", "", "A clearance model, or `none`. Unset, a shipped robot has its own for the maze."),

@@ -47,15 +47,10 @@ def gazebo_sim(given: Given) -> list[NodeSpec]:
 
 
 def _scenario(given: Given) -> _Scenario:
-    robot, name = robot_path(given), given["world"].lower()
-    if name == "maze":
-        world, trip = str(shipped.maze_file()), shipped.maze_trip_numbers(robot)
-    elif name == "crowd":
-        world, trip = str(shipped.crowd_file()), shipped.CROWD_TRIP
-    elif world := file_path(given, "world"):
-        trip = (), ()
-    else:
-        raise InputError("world: it is not set; give maze, crowd, a world file or a map's YAML")
+    robot, file = robot_path(given), shipped.world_file(given["world"], given["robot"])
+    is_shipped = file.parent == shipped.maze_file().parent
+    world = str(file) if is_shipped else file_path(given, "world")
+    trip = shipped.trip_numbers(file.stem, robot) if is_shipped and file.stem in shipped.WORLDS else ((), ())
     start, goal = (",".join(map(str, pose)) for pose in trip)
     return _Scenario(robot, world, given["start"] or start, (given["goal"] or goal) * (given["autostart"] == "true"))
 
@@ -67,7 +62,7 @@ def _known(scenario: _Scenario) -> dict[str, Value]:
 
 def _stack(given: Given, scenario: _Scenario, settings: Mapping[str, Value]) -> list[NodeSpec]:
     models = {file.stem: str(file) for file in shipped.model_files()}
-    own_model = models.get(f"{given['world']}_{given['robot']}".lower(), "")
+    own_model = models.get(f"{given['world'] or 'maze'}_{given['robot']}".lower(), "")
     model = file_path(given, "model") if given["model"] else own_model
     return stack(given, {"robot": scenario.robot, "map": scenario.world}, model, settings)
 

@@ -10,10 +10,11 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from lsb_cbf_controller.geometry.pose import Array, Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import AnyTwist, Array, Goal, OmniTwist, Pose
 from lsb_cbf_controller.nodes.plumbing.frames import FramedGoal, Placement
 
 NANOSECONDS = 1_000_000_000
+TWIST_TYPES = {"geometry_msgs/msg/Twist": geometry.Twist, "geometry_msgs/msg/TwistStamped": geometry.TwistStamped}
 _CLOCK_LAG = 0.1
 """Seconds by which a simulator's message may overtake the /clock message of the same moment."""
 
@@ -77,9 +78,13 @@ def path_message(header: Header, poses: Array) -> Path:
     return Path(header=header, poses=stamped)
 
 
-def twist_message(twist: Twist) -> geometry.Twist:
+def twist_in(message: geometry.Twist) -> OmniTwist:
+    return OmniTwist(message.linear.x, message.angular.z, message.linear.y)
+
+
+def twist_message(twist: AnyTwist) -> geometry.Twist:
     message = geometry.Twist()
-    message.linear.x, message.angular.z = float(twist.v), float(twist.omega)
+    message.linear.x, message.linear.y, message.angular.z = float(twist.v), float(twist.vy), float(twist.omega)
     return message
 
 

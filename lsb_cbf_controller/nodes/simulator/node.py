@@ -18,7 +18,7 @@ from visualization_msgs.msg import MarkerArray
 from lsb_cbf_controller.files.robot import load_robot
 from lsb_cbf_controller.files.shipped import robot_file
 from lsb_cbf_controller.files.world import load_scene
-from lsb_cbf_controller.geometry.pose import REST, Goal, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, Goal, Pose
 from lsb_cbf_controller.nodes.plumbing import markers, process, qos
 from lsb_cbf_controller.nodes.plumbing.diagnostics import Diagnostics
 from lsb_cbf_controller.nodes.plumbing.messages import (
@@ -27,6 +27,7 @@ from lsb_cbf_controller.nodes.plumbing.messages import (
     pose_of,
     seconds_now,
     transform_message,
+    twist_in,
     twist_message,
 )
 from lsb_cbf_controller.nodes.plumbing.parameters import ROBOT, Parameter, declare, pose_numbers
@@ -124,7 +125,7 @@ class SimulatorNode(process.ProcessNode):
     def _command(self, message: geometry.Twist) -> None:
         self._advance()
         self._commanded = self._advanced
-        self._base.command(Twist(message.linear.x, message.angular.z))
+        self._base.command(twist_in(message))
 
     def _place(self, message: geometry.PoseWithCovarianceStamped) -> None:
         pose = pose_of(message.pose.pose)

@@ -11,11 +11,11 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from lsb_cbf_controller.nodes.plumbing import qos
+from lsb_cbf_controller.nodes.plumbing.messages import TWIST_TYPES
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.view.keys import RELEASED, Arrows
 
 _TOPIC = "cmd_vel_in"
-_KINDS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
 _TURN_SHARE = 0.5
 """Of the top turn rate. A key is all or nothing, and at the full rate nobody can aim."""
 _LINGER = 3.0
@@ -65,6 +65,6 @@ class Stick:
 
     def _advertise(self) -> Any:
         for listener in self._node.get_subscriptions_info_by_topic(self._topic):
-            if kind := _KINDS.get(listener.topic_type):
+            if kind := TWIST_TYPES.get(listener.topic_type):
                 return self._node.create_publisher(kind, _TOPIC, qos.RELIABLE)
         return None

@@ -49,14 +49,14 @@ class Scene(NamedTuple):
     along: float
     """Metres of the guide that lie behind."""
     pose: Triple
-    twist: Pair
+    twist: Triple
 
 
 class Choice(NamedTuple):
     """The best tactic."""
 
     twists: Array
-    """At the end of each stage (STAGES, 2)."""
+    """At the end of each stage (STAGES, 3)."""
     cost: float
     is_hindered: bool
     """Whether movers stand against simply driving on."""
@@ -105,7 +105,7 @@ class Chooser:
 def _best(scene: Scene, tactics: Array) -> tuple[int, Array, float, bool]:
     """The first of the tactics (n, 5) is the last winner, and the second drives on."""
     space, floor, movers, tact, goal, guide, along, pose, twist = scene
-    poses, twists, winning = np.empty((STAGES, 3)), np.empty((STAGES, 2)), np.zeros((STAGES, 2))
+    poses, twists, winning = np.empty((STAGES, 3)), np.empty((STAGES, 3)), np.zeros((STAGES, 3))
     winner, least, is_hindered = 0, math.inf, False
     for row in range(len(tactics)):
         play(space.limits, space.reach, guide, pose, along, twist, tactics[row], poses, twists)

@@ -20,6 +20,7 @@ from lsb_cbf_controller.planning.passing.guide import abreast, point_at, way_lef
 from lsb_cbf_controller.planning.passing.tactics import STAGE, STAGES
 from lsb_cbf_controller.planning.space import Space
 from lsb_cbf_controller.robot.arcs import pose_at
+from lsb_cbf_controller.robot.limits import turning_time
 
 _COURTESY = 0.55
 """Metres that a mover is given, where there is room."""
@@ -97,7 +98,7 @@ def time_cost(space: Space, guide: Array, along: float, poses: Array) -> float:
         total += left
     x, y = point_at(guide, along + ahead, 0.0)
     turn = wrapped(math.atan2(y - poses[-1, Y], x - poses[-1, X]) - poses[-1, YAW]) if left > space.reach else 0.0
-    return (left + total / STAGES) / (2 * speed) + abs(turn) / (2 * space.limits.turn_rate)
+    return (left + total / STAGES) / (2 * speed) + turning_time(space.limits, abs(turn)) / 2
 
 
 @kernel

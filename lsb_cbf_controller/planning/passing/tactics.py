@@ -11,10 +11,12 @@ import math
 import numpy as np
 
 from lsb_cbf_controller.geometry.planar import into, length, put
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, YAW, Array, Pair, Triple, V, X, Y
+from lsb_cbf_controller.geometry.pose import TICK, YAW, Array, Triple, V, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.passing.guide import ALONG, abreast, point_at
-from lsb_cbf_controller.robot.arcs import advance
+from lsb_cbf_controller.robot.aiming import toward_point
+from lsb_cbf_controller.robot.arcs import NO_ARC, advance, arc_at, blended, scaled
+from lsb_cbf_controller.robot.controls import reachable_in
 from lsb_cbf_controller.robot.facts import Limits
 
 PACE, OFFSET, SECONDS, NEXT_PACE, NEXT_OFFSET, TACTIC_COLUMNS = range(6)
@@ -23,8 +25,6 @@ STAGES, TICKS_A_STAGE = 22, 5
 STAGE = TICKS_A_STAGE * TICK
 _LOOKS_AHEAD = 0.7
 """Seconds of travel, beyond a reach and a half."""
-_STEERING = 3.0
-"""1/s: the turn rate for each radian that the heading is off."""
 _EFFORT = 0.9
 """The share of the limits that a tactic uses. The rest is for feedback."""
 _THERE = 0.15
@@ -34,7 +34,7 @@ _THERE = 0.15
 @kernel
 def _wanted(
     limits: Limits, reach: float, guide: Array, pose: Triple, along: float, speed: float, pace: float, offset: float
-) -> Pair:
+) -> Triple:
     """The twist that pursues a point on the line beside the route."""
     ahead = math.copysign(1.5 * reach + _LOOKS_AHEAD * abs(speed), pace)
     x, y = point_at(guide, along + ahead, offset)
@@ -44,22 +44,8 @@ def _wanted(
     if pace < 0 and along + ahead < 0:  # Backing off does not end where the route begins.
         forward, way = reach + abs(forward), math.inf
     if not pace or way < _THERE * reach:
-        return 0.0, 0.0
-    error = math.atan2(aside, forward)
-    turn_rate = min(_STEERING * abs(error), math.sqrt(_EFFORT * limits.turn_accel * abs(error)), limits.turn_rate)
-    top = abs(pace) * (limits.speed if pace > 0 else limits.reverse_speed)
-    speed = min(top * min(max(1.4 * math.cos(error) + 0.2, 0.0), 1.0), math.sqrt(limits.decel * way), way / (2 * STAGE))
-    return gear * speed, math.copysign(turn_rate, error)
-
-
-@kernel
-def _toward(limits: Limits, twist: Pair, wanted: Pair) -> Pair:
-    """The nearest twist that a stage can lead to."""
-    rate = _EFFORT * STAGE * (limits.accel if twist[V] * (wanted[V] - twist[V]) >= 0 else limits.decel)
-    turn = _EFFORT * STAGE * limits.turn_accel
-    return min(max(wanted[V], twist[V] - rate), twist[V] + rate), min(
-        max(wanted[OMEGA], twist[OMEGA] - turn), twist[OMEGA] + turn
-    )
+        return NO_ARC
+    return toward_point(limits, forward, aside, pace, min(math.sqrt(limits.decel * way), way / (2 * STAGE)))
 
 
 @kernel
@@ -69,30 +55,30 @@ def play(
     guide: Array,
     start: Triple,
     along: float,
-    twist: Pair,
+    twist: Triple,
     tactic: Array,
     poses: Array,
     twists: Array,
 ) -> None:
-    """Fill in the poses (STAGES, 3) and the twists (STAGES, 2) that a tactic has at the end of each stage."""
+    """Fill in the poses (STAGES, 3) and the twists (STAGES, 3) that a tactic has at the end of each stage."""
     pose = start
     for stage in range(STAGES):
         is_first = (stage + 0.5) * STAGE < tactic[SECONDS]
         pace, offset = (tactic[PACE], tactic[OFFSET]) if is_first else (tactic[NEXT_PACE], tactic[NEXT_OFFSET])
-        later = _toward(limits, twist, _wanted(limits, reach, guide, pose, along, twist[V], pace, offset))
-        pose = advance(pose, (twist[V] + later[V]) * STAGE / 2, (twist[OMEGA] + later[OMEGA]) * STAGE / 2)
+        wanted = _wanted(limits, reach, guide, pose, along, twist[V], pace, offset)
+        later = reachable_in(limits, twist, wanted, _EFFORT * STAGE)
+        pose = advance(pose, scaled(blended(twist, later, 0.5), STAGE))
         twist, along = later, abreast(guide, along, pose[X], pose[Y])
         put(poses, stage, pose)
         put(twists, stage, twist)
 
 
 @kernel
-def tick_by_tick(twist: Pair, staged: Array, ticks: int) -> Array:
-    """The twists (ticks, 2) that lead evenly from a twist through the stages' (STAGES, 2), and keep the last."""
-    twists = np.empty((ticks, 2))
+def tick_by_tick(twist: Triple, staged: Array, ticks: int) -> Array:
+    """The twists (ticks, 3) that lead evenly from a twist through the stages' (STAGES, 3), and keep the last."""
+    twists = np.empty((ticks, 3))
     for tick in range(ticks):
         stage = min(tick // TICKS_A_STAGE, STAGES - 1)
         share = min((tick + 1) / TICKS_A_STAGE - stage, 1.0)
-        v, omega = (staged[stage - 1, V], staged[stage - 1, OMEGA]) if stage else twist
-        put(twists, tick, (v + share * (staged[stage, V] - v), omega + share * (staged[stage, OMEGA] - omega)))
+        put(twists, tick, blended(arc_at(staged, stage - 1, 0) if stage else twist, arc_at(staged, stage, 0), share))
     return twists

@@ -20,9 +20,8 @@ def alarm_levels(space: Space, knots: Array) -> Array:
     """For each arc, the clearance at which half of its room is gone."""
     levels = np.empty(len(knots) - 1)
     for k in range(len(levels)):
-        forward, turn, _ = knot_arc(knots, k)
         floor, cap = knots[k, FLOOR], knots[k, FLOOR] + _PLENTY * space.reach
-        clearance = sweep(space.tree, space.body, pose_at(knots, k), forward, turn, cap)
+        clearance = sweep(space.tree, space.body, pose_at(knots, k), knot_arc(knots, k), cap)
         levels[k] = min(clearance - 1e-6, (floor + clearance) / 2)
     return levels
 
@@ -31,7 +30,6 @@ def alarm_levels(space: Space, knots: Array) -> Array:
 def first_alarm(tree: Array, body: Array, knots: Array, levels: Array, first: int, end: int) -> int:
     """The first arc in a range that is below its level, or -1."""
     for k in range(first, min(end, len(levels))):
-        forward, turn, _ = knot_arc(knots, k)
-        if levels[k] > 0 and sweep(tree, body, pose_at(knots, k), forward, turn, levels[k]) < levels[k]:
+        if levels[k] > 0 and sweep(tree, body, pose_at(knots, k), knot_arc(knots, k), levels[k]) < levels[k]:
             return k
     return -1

@@ -15,10 +15,11 @@ import numpy as np
 
 from lsb_cbf_controller.geometry.banded import BAND, add_residual, damped_step
 from lsb_cbf_controller.geometry.planar import length
-from lsb_cbf_controller.geometry.pose import YAW, Array, X, Y
+from lsb_cbf_controller.geometry.pose import TURN, YAW, Array, X, Y
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.robot.arcs import arc_between, pose_at
-from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at, scaled, travel
+from lsb_cbf_controller.robot.facts import Limits, Robot
+from lsb_cbf_controller.robot.limits import miss, slides
 from lsb_cbf_controller.robot.tracing import corner_poses, poses_on
 
 STRAY = 0.02
@@ -43,6 +44,7 @@ class Course:
         """`points` are (n, 2), and `yaws` (n,) are NaN where there is none."""
         self.points, self.yaws = points, yaws
         self._reach, self._reverses = robot.footprint.reach, robot.max_reverse_speed > 0
+        self._limits = robot.limits
         self.stations = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
         """Metres along the path (n,), at each point."""
 
@@ -54,7 +56,7 @@ class Course:
             return np.empty((0, STATION + 1))
         points, stations = self.points[kept], self.stations[kept]
         metres = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
-        gears = self._gears(points, self.yaws[kept])
+        gears, headings = self._gears(points, self.yaws[kept]), self._own_headings(self.yaws[kept])
         parts: list[Array] = []
         for first, last in itertools.pairwise([0, *_corners(points, metres), len(points) - 1]):
             along = np.linspace(metres[first], metres[last], 2 + int((metres[last] - metres[first]) / STRAY))
@@ -63,10 +65,17 @@ class Course:
                 _points_at(points[first : last + 1], metres[first : last + 1], along), along[1] - along[0]
             )
             rows = np.column_stack([poses_on(smooth, -1.0 if is_reversed else 1.0), np.interp(along, metres, stations)])
+            if headings is not None:
+                rows[:, YAW] = np.interp(along, metres, headings)
             if parts:
                 rows = _after_corner(parts[-1][-1], rows)
-            parts.append(rows[_are_needed(rows, self._reach) > 0][bool(parts) :])
+            parts.append(rows[_are_needed(rows, self._limits, self._reach) > 0][bool(parts) :])
         return np.vstack(parts)
+
+    def _own_headings(self, yaws: Array) -> Array | None:
+        """The path's, unwrapped, if it has them and the base can keep to them."""
+        is_meant = np.isfinite(yaws).all() and yaws[:-1].any()
+        return np.unwrap(yaws) if is_meant and slides(self._limits) else None
 
     def _gears(self, points: Array, yaws: Array) -> Array:
         """1 for each step that is driven forward, and -1 for each in reverse. Planners with no headings write zeros."""
@@ -151,13 +160,15 @@ def _smoothed(points: Array, spacing: float) -> Array:
 
 
 @kernel
-def _are_needed(rows: Array, reach: float) -> Array:
+def _are_needed(rows: Array, limits: Limits, reach: float) -> Array:
     """1 for each pose that has to stay, for arcs to join those that do."""
     marks, last = np.zeros(len(rows)), 0
     marks[0] = marks[-1] = 1
     for k in range(1, len(rows) - 1):
-        forward, turn, slip = arc_between(pose_at(rows, last), pose_at(rows, k + 1))
+        arc = arc_between(pose_at(rows, last), pose_at(rows, k + 1))
         is_at_a_corner = rows[k, STATION] == rows[k - 1, STATION] or rows[k, STATION] == rows[k + 1, STATION]
-        if is_at_a_corner or abs(forward) > _LONGEST * reach or abs(turn) > _WIDEST or abs(slip) > _SLIP * reach:
+        x, y, _ = advance(pose_at(rows, last), scaled(arc, (k - last) / (k + 1 - last)))
+        off = miss(limits, reach, arc) + slides(limits) * length(x - rows[k, X], y - rows[k, Y])
+        if is_at_a_corner or travel(arc) > _LONGEST * reach or abs(arc[TURN]) > _WIDEST or off > _SLIP * reach:
             marks[k], last = 1, k
     return marks

@@ -7,18 +7,32 @@ import math
 import numpy as np
 
 from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
-from lsb_cbf_controller.geometry.pose import OMEGA, TICK, XY, XY_YAW, YAW, Array, Pair, Pose, Triple, Twist, V, X, Y
+from lsb_cbf_controller.geometry.pose import (
+    OMEGA,
+    TICK,
+    XY,
+    XY_YAW,
+    YAW,
+    Array,
+    OmniTwist,
+    Pair,
+    Pose,
+    Triple,
+    X,
+    Y,
+)
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.route.knots import FLOOR, PASSED, knot_arc
 from lsb_cbf_controller.planning.route.route import Route
-from lsb_cbf_controller.planning.route.timing import EFFORT, FULL_OMEGA, FULL_V, PROGRESS, TOP, rate_change
-from lsb_cbf_controller.robot.arcs import advance, arc_between, pose_at
+from lsb_cbf_controller.planning.route.timing import EFFORT, FULL, PROGRESS, TOP, rate_change
+from lsb_cbf_controller.robot.arcs import advance, arc_at, arc_between, pose_at, scaled, travel
 from lsb_cbf_controller.robot.facts import Limits, Robot
-from lsb_cbf_controller.robot.limits import free_time, least_rate_change
+from lsb_cbf_controller.robot.limits import drivable, free_time, least_rate_change
+from lsb_cbf_controller.robot.steering import speed_while_steering, steered_toward
 
 _LEASH = 0.04
 """Reaches. While the robot is this near its reference, the route's clock runs on, so a cusp cannot hold it."""
-_GENTLY = 0.8
+_GENTLY, _STANDS = 0.8, 1e-9
 
 Caps = tuple[float, float, float, float, float]
 """A speed; a progress to crawl from, the speed of the crawl and the body's lever; and a progress to halt at."""
@@ -37,6 +51,8 @@ class Follower:
         self.error = 0.0
         """Metres by which the body's farthest point may be off the route."""
         self._rate, self._stride = 1.0, 0.0
+        self._twist: Triple | None = None
+        """The first of the last reference."""
 
     @property
     def floor(self) -> float:
@@ -61,7 +77,7 @@ class Follower:
     @property
     def position(self) -> float:
         """The knot, and the share of the arc after it."""
-        knot, share = _arc_at(self.route.schedule, self.progress)
+        knot, share = _arc_on(self.route.schedule, self.progress)
         return knot + share
 
     def progress_at(self, knot: int) -> float:
@@ -76,9 +92,9 @@ class Follower:
         """The first knot that is so far on from another, or the last."""
         return min(int(np.searchsorted(-self._remaining, metres - self._remaining[knot])), len(self.poses) - 1)
 
-    def progress_to_rest(self, twist: Twist, after: float) -> float:
+    def progress_to_rest(self, twist: OmniTwist, after: float) -> float:
         """Where a robot that keeps its twist for `after` seconds, and then brakes gently, comes to rest."""
-        rate = min(free_time(self._limits, *twist), 1.0)
+        rate = min(free_time(self._limits, (*twist,)), 1.0)
         return self.progress + rate * after + rate * rate / (2 * EFFORT * least_rate_change(self._limits, -1.0))
 
     def jump_to(self, position: float) -> None:
@@ -99,23 +115,24 @@ class Follower:
         )
         self._stride = 0.0
 
-    def reference(self, twist: Twist, ticks: int, speed: float, crawl: Pair, halt: float) -> tuple[Array, Array]:
-        """Poses (ticks + 1, 3) from now on, and the twists (ticks, 2) between them.
+    def reference(self, twist: OmniTwist, ticks: int, speed: float, crawl: Pair, halt: float) -> tuple[Array, Array]:
+        """Poses (ticks + 1, 3) from now on, and the twists (ticks, 3) between them.
 
         They keep to `speed` m/s, and end at the progress `halt`. `crawl` is a progress, and the speed that no point
         of the body exceeds past it.
         """
         limits, route = self._limits, self.route
-        catch_up = TICK * least_rate_change(limits, 1.0) / 2
-        rate = min(self._rate, free_time(limits, twist.v, twist.omega) + catch_up)
+        share, catch_up = free_time(limits, (*twist,)), TICK * least_rate_change(limits, 1.0) / 2
+        last = self._twist if self._twist and share > _STANDS else (*twist,)
+        rate = min(self._rate, share + catch_up)
         caps = (speed, *crawl, self._lever, halt)
-        poses, twists, self._rate = _unroll(route.knots, route.schedule, limits, self.progress, rate, ticks, caps)
-        self._stride = self._rate * TICK
+        poses, twists, self._rate = _unroll(route.knots, route.schedule, limits, self.progress, rate, last, ticks, caps)
+        self._stride, self._twist = self._rate * TICK, (*twists[0].tolist(),)
         return poses, twists
 
 
 @kernel
-def _arc_at(schedule: Array, progress: float) -> tuple[int, float]:
+def _arc_on(schedule: Array, progress: float) -> tuple[int, float]:
     """The arc that a progress falls on, and how far along it (0 to 1)."""
     low, high = 0, len(schedule) - 1
     while high - low > 1:
@@ -129,9 +146,8 @@ def _arc_at(schedule: Array, progress: float) -> tuple[int, float]:
 
 @kernel
 def _pose_on_route(knots: Array, schedule: Array, progress: float) -> Triple:
-    k, share = _arc_at(schedule, progress)
-    forward, turn, _ = knot_arc(knots, k)
-    return advance(pose_at(knots, k), forward * share, turn * share)
+    k, share = _arc_on(schedule, progress)
+    return advance(pose_at(knots, k), scaled(knot_arc(knots, k), share))
 
 
 @kernel
@@ -140,24 +156,24 @@ def _locate(
 ) -> tuple[float, int, float]:
     end = schedule[-1, PROGRESS]
     expected = min(progress + stride, end)
-    k, _ = _arc_at(schedule, expected)
+    k, _ = _arc_on(schedule, expected)
     x, y, yaw = _pose_on_route(knots, schedule, expected)
     ahead, aside = into(pose[X] - x, pose[Y] - y, math.cos(yaw), math.sin(yaw))
     swing = reach * wrapped(pose[YAW] - yaw)
-    v, spin = schedule[k, FULL_V], reach * schedule[k, FULL_OMEGA]
-    lead = (ahead * v + swing * spin) / max(v * v + spin * spin, 1e-12)
+    v, omega, vy = arc_at(schedule, k, FULL)
+    lead = (ahead * v + swing * reach * omega + aside * vy) / max(v * v + (reach * omega) ** 2 + vy * vy, 1e-12)
     error = length(ahead, aside) + abs(swing)
     least = progress + (0.3 * stride if error < _LEASH * reach else 0.0)
     progress = min(max(expected + 0.7 * min(lead, 3 * TICK), least), end)
-    k, _ = _arc_at(schedule, progress)
+    k, _ = _arc_on(schedule, progress)
     return progress, k + (progress >= end), error
 
 
 @kernel
 def _top_rate(schedule: Array, limits: Limits, progress: float, caps: Caps) -> float:
     speed, crawl_from, crawl, lever, halt = caps
-    k, share = _arc_at(schedule, progress)
-    v, omega = abs(schedule[k, FULL_V]), abs(schedule[k, FULL_OMEGA])
+    k, share = _arc_on(schedule, progress)
+    v, omega = travel(arc_at(schedule, k, FULL)), abs(schedule[k, FULL + OMEGA])
     squared = schedule[k, TOP] + share * (schedule[k + 1, TOP] - schedule[k, TOP])
     slowing = 2 * EFFORT * least_rate_change(limits, -1.0)
     if crawl_from < schedule[-1, PROGRESS]:
@@ -170,17 +186,18 @@ def _top_rate(schedule: Array, limits: Limits, progress: float, caps: Caps) -> f
 
 @kernel
 def _unroll(
-    knots: Array, schedule: Array, limits: Limits, progress: float, rate: float, ticks: int, caps: Caps
+    knots: Array, schedule: Array, limits: Limits, progress: float, rate: float, last: Triple, ticks: int, caps: Caps
 ) -> tuple[Array, Array, float]:
-    """The reference, and its rate over the first tick."""
-    poses, twists, first_rate = np.empty((ticks + 1, 3)), np.empty((ticks, 2)), 0.0
+    """The reference, and its rate over the first tick. It follows the twist `last`."""
+    poses, twists, first_rate = np.empty((ticks + 1, 3)), np.empty((ticks, 3)), 0.0
     pose = _pose_on_route(knots, schedule, progress)
     put(poses, 0, pose)
     for tick in range(ticks):
-        k, _ = _arc_at(schedule, progress)
+        k, _ = _arc_on(schedule, progress)
         low = max(rate - TICK * rate_change(limits, schedule, k, 0.0, -1.0) / EFFORT, 0.0)
         high = min(rate + TICK * rate_change(limits, schedule, k, rate, 1.0), 1.0)
-        rate = high
+        full = arc_at(schedule, k, FULL)
+        rate = high = min(high, max(speed_while_steering(limits, last, full) / travel(full), min(low, high)))
         for _ in range(10):
             if rate <= _top_rate(schedule, limits, progress + rate * TICK / 2, caps):
                 low = rate
@@ -193,8 +210,9 @@ def _unroll(
         progress += rate * TICK
         first_rate = first_rate if tick else rate
         later = _pose_on_route(knots, schedule, progress)
-        forward, turn, _ = arc_between(pose, later)
-        twists[tick, V], twists[tick, OMEGA] = forward / TICK, turn / TICK
+        twist = drivable(limits, scaled(arc_between(pose, later), 1 / TICK))
+        last = steered_toward(limits, last, twist, arc_at(schedule, _arc_on(schedule, progress)[0], FULL))
+        put(twists, tick, last)
         put(poses, tick + 1, later)
         pose = later
     return poses, twists, first_rate

@@ -5,7 +5,7 @@ Gauss-Newton moves the knots to minimise, summed over the arcs and measured in s
     duration + bending + crowding + slip
 
 Bending is the acceleration that the path needs. Crowding is log²(roomy / room) + (pinch / room)² for each
-corner and edge of the body, over its whole sweep. Slip is sideways motion, weighted so that next to none is
+corner and edge of the body, over its whole sweep. Slip is what the wheels cannot do, weighted so that next to none is
 left. No knot moves by more than part of its clearance in one step, so the path never jumps an obstacle.
 """
 
@@ -29,13 +29,15 @@ from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.geometry.banded import BAND, add_residual, damped_step
 from lsb_cbf_controller.geometry.footprint import FIRST_EDGE
 from lsb_cbf_controller.geometry.planar import into, length
-from lsb_cbf_controller.geometry.pose import YAW, Array, Twist, X, Y
+from lsb_cbf_controller.geometry.pose import FORWARD, SIDE, TURN, YAW, Array, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.route.knots import FLOOR, PIN, PLACE, POSE, knot_arc, remeshed
 from lsb_cbf_controller.planning.route.timing import durations, timed
 from lsb_cbf_controller.planning.space import Space
-from lsb_cbf_controller.robot.arcs import pose_at
-from lsb_cbf_controller.robot.limits import free_time, liked_speed
+from lsb_cbf_controller.robot.arcs import NO_ARC, pose_at, scaled
+from lsb_cbf_controller.robot.facts import Limits
+from lsb_cbf_controller.robot.limits import accelerations, forbidden_parts, free_time, liked_speeds, miss, slides
+from lsb_cbf_controller.robot.steering import beyond_lock
 
 _BENDING = 0.5
 _CROWDING = 0.06
@@ -53,7 +55,7 @@ _MOST_SLIP = 0.002
 _PINNED = 1e24
 
 
-def smoothed(space: Space, knots: Array, entry: Twist) -> Array | None:
+def smoothed(space: Space, knots: Array, entry: Triple) -> Array | None:
     """A better path through the same pins, entered at `entry`; or None if it cannot be certified."""
     for number, pulls in enumerate(_ROUNDS + _REPAIRS):
         if number >= len(_ROUNDS) and _is_certified(space, knots):
@@ -66,51 +68,73 @@ def smoothed(space: Space, knots: Array, entry: Twist) -> Array | None:
 
 @kernel
 def _is_certified(space: Space, knots: Array) -> bool:
-    """Whether the robot can drive every arc above its floor, with what it misses sideways counted against it."""
+    """Whether the robot can drive every arc above its floor, with what it misses of it counted against it."""
     for k in range(len(knots) - 1):
-        forward, turn, slip = knot_arc(knots, k)
-        miss = abs(slip) + (0.0 if space.limits.reverse_speed else max(-forward, 0.0))
-        need = knots[k, FLOOR] + miss + min(0.001 * space.reach, knots[k, FLOOR] / 4)
-        if not miss < _MOST_SLIP * space.reach:
-            return False
-        if not arc_is_clear(space.tree, space.body, pose_at(knots, k), forward, turn, need):
+        arc = knot_arc(knots, k)
+        off = miss(space.limits, space.reach, arc)
+        need = knots[k, FLOOR] + off + min(0.001 * space.reach, knots[k, FLOOR] / 4)
+        if not (off < _MOST_SLIP * space.reach and arc_is_clear(space.tree, space.body, pose_at(knots, k), arc, need)):
             return False
     return True
 
 
 @kernel
-def _add_slip(space: Space, knots: Array, seconds: Array, normal: Array) -> None:
-    """What the wheels cannot do: moving sideways, and reversing where that is forbidden."""
-    for k in range(len(seconds)):
-        forward, turn, slip = knot_arc(knots, k)
-        cos, sin = math.cos(knots[k, YAW] + turn / 2), math.sin(knots[k, YAW] + turn / 2)
-        weight = _SLIP / seconds[k] / min(space.limits.speed, space.reach * space.limits.turn_rate) ** 2
-        add_residual(normal, 3 * k, (sin, -cos, -forward / 2, -sin, cos, -forward / 2), slip, weight)
-        if forward < 0 and not space.limits.reverse_speed:
-            add_residual(normal, 3 * k, (-cos, -sin, 0.0, cos, sin, 0.0), forward, weight)
+def _weighed(arc: Triple, cos: float, sin: float, weights: Triple) -> tuple[float, Triple, Triple]:
+    """A weighted sum of an arc's parts, and its slopes by the two knots. The angle is its heading halfway."""
+    (forward, turn, side), (along, around, aside) = arc, weights
+    x, y = into(along, aside, cos, -sin)
+    swing = (along * side - aside * forward) / 2
+    return along * forward + around * turn + aside * side, (-x, -y, swing - around), (x, y, swing + around)
 
 
 @kernel
-def _add_motion(space: Space, knots: Array, seconds: Array, paces: Array, entry: Twist, normal: Array) -> None:
-    """Duration and bending."""
+def _add_slip(space: Space, knots: Array, seconds: Array, normal: Array, pull: float) -> None:
+    """What the wheels cannot do; and, as hard as all else pulls, what leaves them little in hand."""
     limits = space.limits
-    last_v, last_omega = entry
-    last_x = last_y = last_rate = 0.0
     for k in range(len(seconds)):
-        forward, turn, _ = knot_arc(knots, k)
-        cos, sin, rate = math.cos(knots[k, YAW] + turn / 2), math.sin(knots[k, YAW] + turn / 2), 1 / seconds[k]
-        speed = liked_speed(limits, forward)
-        add_residual(normal, 3 * k, (-cos, -sin, 0.0, cos, sin, 0.0), forward, 0.5 * rate / speed**2)
-        add_residual(normal, 3 * k, (0.0, 0.0, -1.0, 0.0, 0.0, 1.0), turn, 0.5 * rate / limits.turn_rate**2)
-        x, y = cos * rate, sin * rate
-        if k or entry.v or entry.omega:
-            weight = 2 * _BENDING * paces[k] / (seconds[k] + (seconds[k - 1] if k else 0.0))
-            slopes = (last_x, last_y, 0.0, -last_x - x, -last_y - y, 0.0, x, y, 0.0)
-            add_residual(normal, 3 * k - 3, slopes, forward * rate - last_v, weight / limits.accel**2)
-            slopes = (0.0, 0.0, last_rate, 0.0, 0.0, -last_rate - rate, 0.0, 0.0, rate)
-            add_residual(normal, 3 * k - 3, slopes, turn * rate - last_omega, weight / limits.turn_accel**2)
-        last_v, last_omega = forward * rate, turn * rate
-        last_x, last_y, last_rate = x, y, rate
+        arc = knot_arc(knots, k)
+        cos, sin = math.cos(knots[k, YAW] + arc[TURN] / 2), math.sin(knots[k, YAW] + arc[TURN] / 2)
+        scale = 1 / seconds[k] / min(limits.speed, space.reach * limits.turn_rate) ** 2
+        for weights, weight in _misdeeds(limits, arc):
+            if weights != NO_ARC:
+                value, by_first, by_second = _weighed(arc, cos, sin, weights)
+                value *= 1.0 if weight == _SLIP else pull
+                add_residual(normal, 3 * k, (*by_first, *by_second), value, weight * scale)
+
+
+@kernel
+def _misdeeds(limits: Limits, arc: Triple) -> tuple[tuple[Triple, float], ...]:
+    """Sums of an arc's parts that should be 0, each with its weight. The last of a car's lock is for feedback."""
+    sliding, backing = forbidden_parts(limits, arc)
+    return (
+        (sliding, _SLIP),
+        (backing, _SLIP),
+        (beyond_lock(limits, arc, 0.98), _SLIP),
+        (beyond_lock(limits, arc, 0.9), 200.0),
+        (beyond_lock(limits, arc, 0.8), 12.0),
+    )
+
+
+@kernel
+def _add_motion(space: Space, knots: Array, seconds: Array, paces: Array, entry: Triple, normal: Array) -> None:
+    """Duration and bending, for each part of the twist that the base can choose."""
+    limits = space.limits
+    for part in range(3 if slides(limits) else 2):
+        unit = (1.0 * (part == FORWARD), 1.0 * (part == TURN), 1.0 * (part == SIDE))
+        last, last_by_first, last_by_second = entry[part], NO_ARC, NO_ARC
+        for k in range(len(seconds)):
+            arc = knot_arc(knots, k)
+            cos, sin = math.cos(knots[k, YAW] + arc[TURN] / 2), math.sin(knots[k, YAW] + arc[TURN] / 2)
+            speed, by_first, by_second = _weighed(arc, cos, sin, scaled(unit, 1 / seconds[k]))
+            weight = 0.5 * seconds[k] / liked_speeds(limits, arc[FORWARD])[part] ** 2
+            add_residual(normal, 3 * k, (*by_first, *by_second), speed, weight)
+            if k or entry != NO_ARC:
+                weight = 2 * _BENDING * paces[k] / (seconds[k] + (seconds[k - 1] if k else 0.0))
+                x, y, yaw = last_by_second
+                by_middle = (by_first[X] - x, by_first[Y] - y, by_first[YAW] - yaw)
+                slopes = (*scaled(last_by_first, -1.0), *by_middle, *by_second)
+                add_residual(normal, 3 * k - 3, slopes, speed - last, weight / accelerations(limits, 1.0)[part] ** 2)
+            last, last_by_first, last_by_second = speed, by_first, by_second
 
 
 @kernel
@@ -119,9 +143,9 @@ def _add_crowding(space: Space, knots: Array, seconds: Array, normal: Array) -> 
     contacts = np.zeros((2 * (len(space.body) - FIRST_EDGE), CONTACT_COLUMNS))
     clearances = np.full(len(knots), np.inf)
     for k in range(len(seconds)):
-        forward, turn, _ = knot_arc(knots, k)
+        arc = knot_arc(knots, k)
         floor, least = knots[k, FLOOR], min(_LEAST_ROOM * space.reach, knots[k, FLOOR])
-        find_contacts(space.tree, space.body, pose_at(knots, k), forward, turn, floor + space.roomy, contacts)
+        find_contacts(space.tree, space.body, pose_at(knots, k), arc, floor + space.roomy, contacts)
         clearance = min(contacts[:, GAP])
         clearances[k], clearances[k + 1] = min(clearances[k], clearance), clearance
         # The features share one weight, so that an outline with many corners is pushed no harder than a plain one.
@@ -133,7 +157,7 @@ def _add_crowding(space: Space, knots: Array, seconds: Array, normal: Array) -> 
             if room >= space.roomy * 0.999:
                 continue
             ux, uy = contacts[feature, AWAY_X], contacts[feature, AWAY_Y]
-            yaw, rest = knots[k, YAW] + share * turn, 1 - share
+            yaw, rest = knots[k, YAW] + share * arc[TURN], 1 - share
             x, y = into(ux, uy, math.cos(yaw), -math.sin(yaw))
             spin = contacts[feature, POINT_X] * uy - contacts[feature, POINT_Y] * ux
             # The quadratic that has the cost's own slope and curvature.
@@ -167,13 +191,13 @@ def _take_step(space: Space, knots: Array, normal: Array, leashes: Array, stiffn
 
 
 @kernel
-def _improve(space: Space, knots: Array, driven: Array, entry: Twist, pulls: Array) -> None:
+def _improve(space: Space, knots: Array, driven: Array, entry: Triple, pulls: Array) -> None:
     """One round of steps. `driven` is the seconds that each arc took before it."""
     seconds, paces = np.empty(len(driven)), np.empty(len(driven))
     stiffness = np.zeros(len(knots))
     for k in range(len(seconds)):
-        forward, turn, _ = knot_arc(knots, k)
-        seconds[k] = max(length(free_time(space.limits, forward, 0.0), turn / space.limits.turn_rate), 0.003)
+        forward, turn, side = knot_arc(knots, k)
+        seconds[k] = max(length(free_time(space.limits, (forward, 0.0, side)), turn / space.limits.turn_rate), 0.003)
         paces[k] = min(max(seconds[k] / driven[k], 0.05), 1.0)
     for pull in pulls:
         normal = np.zeros((3 * len(knots), BAND + 1))
@@ -181,7 +205,7 @@ def _improve(space: Space, knots: Array, driven: Array, entry: Twist, pulls: Arr
         leashes = _add_crowding(space, knots, seconds, normal)
         for k in range(len(normal)):
             normal[k, BAND] *= pull
-        _add_slip(space, knots, seconds, normal)
+        _add_slip(space, knots, seconds, normal, pull)
         for k in range(len(knots)):
             leashes[k] = max(pull, 0.3) * min(0.7 * max(leashes[k], knots[k, FLOOR]), 0.6 * space.roomy)
             least = 0.02 * _CROWDING * seconds[min(k, len(seconds) - 1)] / leashes[k] ** 2

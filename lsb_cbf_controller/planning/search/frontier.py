@@ -23,8 +23,8 @@ it would look like getting nowhere."""
 _OFFSET = 0.4831
 """Keeps the poses that plain moves reach off the cells' edges, where rounding would decide."""
 
-COST, PARENT, FORWARD, TURN, CLEARANCE, FLOOR, NEED, GUIDE = range(3, 11)
-"""A node's columns, after its pose. FORWARD and TURN are the robot's own motion between it and its parent."""
+COST, PARENT, ARC, CLEARANCE, FLOOR, NEED, GUIDE = 3, 4, 5, *range(8, 12)
+"""A node's columns, after its pose. The three from ARC on are the robot's own motion between it and its parent."""
 
 
 class Frontier(NamedTuple):

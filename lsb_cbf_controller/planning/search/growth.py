@@ -5,31 +5,30 @@ from __future__ import annotations
 import heapq
 import math
 
-from lsb_cbf_controller.clearance.body import clearance_at
+from lsb_cbf_controller.clearance.body import clearance_at, point_travel
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
-from lsb_cbf_controller.geometry.footprint import LEVER, SIZE
 from lsb_cbf_controller.geometry.planar import put
-from lsb_cbf_controller.geometry.pose import Triple
+from lsb_cbf_controller.geometry.pose import FORWARD, TURN, Triple
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.planning.search.costs import arc_cost, change_cost, openness, roomiest_turn
+from lsb_cbf_controller.planning.search.costs import arc_cost, openness, roomiest_arc
 from lsb_cbf_controller.planning.search.frontier import (
+    ARC,
     CLEARANCE,
     COST,
     FLOOR,
-    FORWARD,
     GUIDE,
     HEADINGS,
     LEVELS,
     NEED,
-    TURN,
     Frontier,
     cell_units,
     slot_of,
 )
 from lsb_cbf_controller.planning.search.guide import Guide, seconds_left
 from lsb_cbf_controller.planning.space import Space
-from lsb_cbf_controller.robot.arcs import advance, pose_at
-from lsb_cbf_controller.robot.moves import GEAR, MANNER, MOVES, PEEL, SIDE, STEER
+from lsb_cbf_controller.robot.arcs import advance, arc_at, pose_at, scaled
+from lsb_cbf_controller.robot.limits import drivable
+from lsb_cbf_controller.robot.moves import MANNER, MOVES, PEEL, STEER, change_cost, has_move, move_arc
 
 Queues = list[list[tuple[float, int]]]
 """Coarse and fine for the start's tree, then for the goal's. An entry is a priority, and node * LEVELS + level."""
@@ -99,32 +98,22 @@ def admit(space: Space, guide: Guide, frontier: Frontier, queues: Queues, node: 
 
 @kernel
 def _try_move(
-    space: Space,
-    guide: Guide,
-    frontier: Frontier,
-    node: int,
-    side: int,
-    level: int,
-    forward: float,
-    turn: float,
-    free: int,
+    space: Space, guide: Guide, frontier: Frontier, node: int, side: int, level: int, arc: Triple, free: int
 ) -> int:
     """Write a move's end to the row `free`. Returns the level at which it is new, or _KNOWN, or _BLOCKED."""
     nodes, pose, time = frontier.nodes, pose_at(frontier.nodes, node), 1.0 - 2 * side
     floor, need, before = nodes[node, FLOOR], nodes[node, NEED], nodes[node, CLEARANCE]
-    end = advance(pose, time * forward, time * turn)
+    end = advance(pose, scaled(arc, time))
     clearance = clearance_at(space.tree, space.body, end, need, guide.floor + space.roomy)
     if clearance < need:
         return _BLOCKED
-    cost = nodes[node, COST] + arc_cost(space, forward, turn, min(before, clearance) - floor)
-    cost += change_cost(space.limits, nodes[node, FORWARD], nodes[node, TURN], forward, turn)
+    cost = nodes[node, COST] + arc_cost(space, arc, min(before, clearance) - floor)
+    cost += change_cost(space.limits, arc_at(nodes, node, ARC), arc)
     new_from = _novelty(space, frontier, cell_units(frontier, end), side, level, cost, clearance - floor)
-    balls_overlap = before + clearance - abs(forward) - space.body[SIZE, LEVER] * abs(turn) >= 2 * need
-    if not (
-        new_from < 0 or balls_overlap or arc_is_clear(space.tree, space.body, pose, time * forward, time * turn, need)
-    ):
+    balls_overlap = before + clearance - point_travel(space.body, arc) >= 2 * need
+    if not (new_from < 0 or balls_overlap or arc_is_clear(space.tree, space.body, pose, scaled(arc, time), need)):
         return _BLOCKED
-    put(nodes, free, (*end, cost, float(node), forward, turn, clearance, floor, need))
+    put(nodes, free, (*end, cost, float(node), *arc, clearance, floor, need))
     return new_from
 
 
@@ -137,29 +126,29 @@ def expand(
     room = nodes[node, CLEARANCE] - nodes[node, FLOOR]
     may_peel = not level and room < _PINCHED * space.reach and (nodes[node, NEED] < guide.need or not nodes[node, COST])
     for move in range(len(MOVES)):
-        gear, kind = MOVES[move, GEAR], MOVES[move, MANNER]
-        forward, turn = gear * max(_STRIDE * space.reach, 0.7 * room), MOVES[move, SIDE] * _TURN
-        halvings = level
-        if gear < 0 and not space.limits.reverse_speed:
+        if not has_move(space.limits, move):
             continue
-        if kind == STEER:
+        manner, halvings = MOVES[move, MANNER], level
+        arc = move_arc(space.limits, move, max(_STRIDE * space.reach, 0.7 * room), _TURN)
+        if manner == STEER:
             if not blocked and room > _TIGHT * space.reach:
                 break
-            forward, halvings = forward / (1 << level), 0
-            turn = time * roomiest_turn(space, pose_at(nodes, node), time * forward, _TURN / (1 << level))
-        elif kind == PEEL:
+            straight, halvings = scaled(arc, time / (1 << level)), 0
+            arc = scaled(roomiest_arc(space, pose_at(nodes, node), straight, _TURN / (1 << level)), time)
+            arc = drivable(space.limits, arc)
+        elif manner == PEEL:
             if not may_peel:
                 break
-            forward, halvings = gear * _PEEL_STRIDE * space.reach, _PEEL_HALVINGS
+            arc, halvings = move_arc(space.limits, move, _PEEL_STRIDE * space.reach, _TURN), _PEEL_HALVINGS
         for _ in range(halvings + 1):
-            new_from = _try_move(space, guide, frontier, node, side, level, forward, turn, count)
+            new_from = _try_move(space, guide, frontier, node, side, level, arc, count)
             if new_from >= 0:
                 admit(space, guide, frontier, queues, count, side, new_from)
                 count += 1
             if new_from != _BLOCKED:
                 break
             blocked = True
-            forward, turn = forward if kind == PEEL else forward / 2, turn / 2
+            arc = (arc[FORWARD], arc[TURN] / 2, 0.0) if manner == PEEL else scaled(arc, 0.5)
     if blocked and level + 1 < LEVELS:
         _enqueue(space, frontier, queues, node, side, level + 1)
     return count

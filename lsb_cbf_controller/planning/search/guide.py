@@ -10,6 +10,7 @@ from lsb_cbf_controller.geometry.pose import YAW, Array, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.planning.search.field import Lattice, cost_at, downhill
 from lsb_cbf_controller.planning.space import Space
+from lsb_cbf_controller.robot.limits import turning_time
 
 _HEED = 0.6
 """The share of the time to turn toward the way that is counted. Some of it overlaps with driving."""
@@ -41,4 +42,4 @@ def seconds_left(space: Space, guide: Guide, pose: Triple, side: int, root: Trip
         return (beyond_the_flood + length(pose[X] - root[X], pose[Y] - root[Y])) / space.limits.speed
     u, v = downhill(guide.grid, guide.costs[side], cell)
     off = max(abs(wrapped(math.atan2(v - y, u - x) + side * math.pi - pose[YAW])) - _NEAR_ENOUGH, 0.0)
-    return metres / space.limits.speed + _HEED * off / space.limits.turn_rate * min(metres / (4 * space.reach), 1.0)
+    return metres / space.limits.speed + _HEED * turning_time(space.limits, off) * min(metres / (4 * space.reach), 1.0)

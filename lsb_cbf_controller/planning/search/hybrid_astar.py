@@ -1,6 +1,6 @@
 """Hybrid A* from both ends, at several resolutions at once.
 
-One tree grows from the start and one back from the goal, by arcs, turns on the spot and reversing, each
+One tree grows from the start and one back from the goal, by the moves that the base can make, each
 certified with the exact sweep. Level 0 is coarse. A node with a blocked move is queued again one level finer,
 and the fine queue takes turns whenever the coarse one stalls. It serves nodes in passages first, so detail is
 spent only on what holds the search up. Where the trees come near each other, they are joined exactly.
@@ -23,7 +23,6 @@ from lsb_cbf_controller.planning.search.frontier import (
     FLOOR,
     GUIDE,
     LEVELS,
-    NEED,
     Frontier,
     ancestor,
     cell_units,
@@ -61,8 +60,8 @@ class Meeting(NamedTuple):
 def _joined(space: Space, nodes: Array, node: int, other: int, side: int, best: Meeting, arcs: Array) -> Meeting:
     """`best`, or a cheaper way through a join of two nodes."""
     first, last = (other, node) if side else (node, other)
-    known, start, end = nodes[first, COST] + nodes[last, COST], pose_at(nodes, first), pose_at(nodes, last)
-    cost = known + join(space, start, end, nodes[first, FLOOR], nodes[first, NEED], best.cost - known, arcs)
+    known = nodes[first, COST] + nodes[last, COST]
+    cost = known + join(space, nodes, first, last, best.cost - known, arcs)
     return Meeting(cost, first, last, 0.0, False) if cost < np.inf else best
 
 

@@ -2,56 +2,64 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from lsb_cbf_controller.clearance.body import clearance_at
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
-from lsb_cbf_controller.geometry.pose import Array, Triple
+from lsb_cbf_controller.geometry.planar import put
+from lsb_cbf_controller.geometry.pose import FORWARD, TURN, Array, Triple
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.planning.search.costs import arc_cost, change_cost
+from lsb_cbf_controller.planning.search.costs import arc_cost
+from lsb_cbf_controller.planning.search.frontier import ARC, FLOOR, NEED
 from lsb_cbf_controller.planning.space import Space
-from lsb_cbf_controller.robot.arcs import advance
-from lsb_cbf_controller.robot.moves import JOIN_ARCS, TRAVEL, TURN, join_count, write_join
+from lsb_cbf_controller.robot.arcs import NO_ARC, advance, arc_at, pose_at, scaled, travel
+from lsb_cbf_controller.robot.joins import JOIN_ARCS, Join, join_count, join_of
+from lsb_cbf_controller.robot.moves import change_cost
 
 
 @kernel
-def _open_cost(space: Space, arcs: Array) -> float:
-    """The cost of driving arcs (n, 2) in turn with nothing near."""
-    cost = arc_cost(space, arcs[0, TRAVEL], arcs[0, TURN], np.inf)
-    for k in range(1, len(arcs)):
-        cost += arc_cost(space, arcs[k, TRAVEL], arcs[k, TURN], np.inf)
-        cost += change_cost(space.limits, arcs[k - 1, TRAVEL], arcs[k - 1, TURN], arcs[k, TRAVEL], arcs[k, TURN])
-    return cost
+def _open_cost(space: Space, arcs: Join, before: Triple, after: Triple) -> float:
+    """The cost of driving a join with nothing near, between two other arcs."""
+    cost = 0.0
+    for arc in arcs:
+        if arc != NO_ARC:
+            cost += arc_cost(space, arc, np.inf) + (change_cost(space.limits, before, arc) if before != NO_ARC else 0.0)
+            before = arc
+    return cost + (change_cost(space.limits, before, after) if after != NO_ARC else 0.0)
 
 
 @kernel
-def _chain_cost(space: Space, pose: Triple, arcs: Array, floor: float, need: float, most: float) -> float:
-    """The cost of driving arcs (n, 2) in turn; infinite if that is over `most`, or they do not keep `need`."""
-    cost = _open_cost(space, arcs)
-    for k in range(len(arcs)):
-        pieces = 1 + int(min(2 * (abs(arcs[k, TRAVEL]) / space.reach + abs(arcs[k, TURN])), 1000))
-        forward, turn = arcs[k, TRAVEL] / pieces, arcs[k, TURN] / pieces
+def _crowded_cost(space: Space, pose: Triple, arcs: Join, floor: float, need: float, cost: float, most: float) -> float:
+    """A join's `cost` with what is near added; infinite if that is over `most`, or it does not keep `need`."""
+    for whole in arcs:
+        pieces = 1 + int(min(2 * (travel(whole) / space.reach + abs(whole[TURN])), 1000))
+        arc = scaled(whole, 1 / pieces)
         for _ in range(pieces):
             if cost >= most:
                 return np.inf
-            end = advance(pose, forward, turn)
+            end = advance(pose, arc)
             clearance = clearance_at(space.tree, space.body, end, need, need + space.roomy)
-            if clearance < need or not arc_is_clear(space.tree, space.body, pose, forward, turn, need):
+            if clearance < need or not arc_is_clear(space.tree, space.body, pose, arc, need):
                 return np.inf
-            cost += arc_cost(space, forward, turn, clearance - floor) - arc_cost(space, forward, turn, np.inf)
+            cost += arc_cost(space, arc, clearance - floor) - arc_cost(space, arc, np.inf)
             pose = end
     return cost if cost < most else np.inf
 
 
 @kernel
-def join(space: Space, start: Triple, end: Triple, floor: float, need: float, most: float, best: Array) -> float:
-    """The cheapest simple way between two poses that costs under `most`, left in `best` (3, 2); else infinity."""
-    arcs, cheapest = np.empty((JOIN_ARCS, 2)), np.inf
+def join(space: Space, nodes: Array, first: int, last: int, most: float, best: Array) -> float:
+    """The cheapest simple way between two nodes that costs under `most`, left in `best` (3, 3); else infinity."""
+    start, end, cheapest = pose_at(nodes, first), pose_at(nodes, last), np.inf
     for kind in range(join_count(space.limits)):
-        if write_join(kind, start, end, arcs):
-            cost = _chain_cost(space, start, arcs, floor, need, min(most, cheapest))
-            if cost < cheapest:
-                cheapest = cost
-                for k in range(JOIN_ARCS):
-                    best[k, TRAVEL], best[k, TURN] = arcs[k, TRAVEL], arcs[k, TURN]
+        arcs = join_of(space.limits, kind, start, end)
+        if math.isnan(arcs[0][FORWARD]):
+            continue
+        cost = _open_cost(space, arcs, arc_at(nodes, first, ARC), arc_at(nodes, last, ARC))
+        cost = _crowded_cost(space, start, arcs, nodes[first, FLOOR], nodes[first, NEED], cost, min(most, cheapest))
+        if cost < cheapest:
+            cheapest = cost
+            for k in range(JOIN_ARCS):
+                put(best, k, arcs[k])
     return cheapest

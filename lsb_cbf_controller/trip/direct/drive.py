@@ -10,7 +10,7 @@ from lsb_cbf_controller.clearance.body import VALUE, signed
 from lsb_cbf_controller.clearance.forecasts import after
 from lsb_cbf_controller.estimation.estimate import Estimate
 from lsb_cbf_controller.estimation.estimator import Estimator
-from lsb_cbf_controller.geometry.pose import REST, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, OmniTwist, Pose
 from lsb_cbf_controller.perception.evidence import CONFIRMED
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.ends import ELBOW_ROOM, leaving_floors, usual_floors
@@ -54,7 +54,7 @@ class DirectDrive(ABC):
 
     def situation(self, pose: Pose, base: Estimator, limits: Limits) -> Situation | None:
         """How things stand, with the wanted twist for a reference; None when the robot has to brake."""
-        known, wanted = self._known, within_limits(limits, *self._wanted)
+        known, wanted = self._known, within_limits(limits, (*self._wanted,))
         clearance = known.clearance(pose)
         if wanted == REST or known.is_blind or clearance <= 0 or known.scans < self._scans_wanted:
             return None
@@ -89,5 +89,5 @@ class DirectDrive(ABC):
         return self._floor, max(min(ample, clearance - _A_HAIR), self._floor)
 
     @abstractmethod
-    def _want(self, estimate: Estimate, pose: Pose, base: Estimator, refusal: str) -> Twist:
+    def _want(self, estimate: Estimate, pose: Pose, base: Estimator, refusal: str) -> OmniTwist:
         """This tick's twist. It also keeps the verdict."""

@@ -10,14 +10,15 @@ import numpy as np
 
 from lsb_cbf_controller.estimation.estimate import Estimate
 from lsb_cbf_controller.estimation.estimator import Estimator
-from lsb_cbf_controller.geometry.pose import REST, TICK, Pose, Twist, wrap
+from lsb_cbf_controller.geometry.pose import REST, TICK, OmniTwist, Pose, wrap
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.planning.refusal import RefusalError, place
 from lsb_cbf_controller.robot.aiming import closing_speed, toward_line
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.limits import steers
 from lsb_cbf_controller.status import Cause, State
 from lsb_cbf_controller.trip.direct.drive import DirectDrive
-from lsb_cbf_controller.trip.verdict import BLIND, TRESPASSING, Verdict
+from lsb_cbf_controller.trip.verdict import BLIND, NO_SPIN, TRESPASSING, Verdict
 
 MOST_AMOUNT, LEAST_SPEED = 1000.0, 0.001
 """Metres or radians, and m/s."""
@@ -62,10 +63,10 @@ class Manoeuvre(DirectDrive):
         """What is still to do, with its sign."""
 
     @abstractmethod
-    def _twist(self, left: float) -> Twist:
+    def _twist(self, left: float) -> OmniTwist:
         """The twist that does it."""
 
-    def _want(self, estimate: Estimate, pose: Pose, base: Estimator, refusal: str) -> Twist:
+    def _want(self, estimate: Estimate, pose: Pose, base: Estimator, refusal: str) -> OmniTwist:
         if not self.verdict.state.active:
             return REST
         ahead = base.ahead(pose)
@@ -82,7 +83,7 @@ class Manoeuvre(DirectDrive):
             self._is_settling |= self._sense * left < self._TOLERANCE / 4
             if not self._is_settling:
                 self._watch(ahead, refusal)
-                return Twist(*base.wheels.least.lifted(np.array([self._twist(left)]))[0].tolist())
+                return OmniTwist(*base.wheels.least.lifted(np.array([self._twist(left)]))[0].tolist())
             if base.is_told_to_stand and (not base.rolls or self._idle > _SETTLING_TICKS):
                 self._judge(left)
         return REST
@@ -129,14 +130,16 @@ class Spin(Manoeuvre):
     _TOLERANCE, _UNIT = 0.02, "rad"
 
     def __init__(self, robot: Robot, surroundings: Surroundings, angle: float) -> None:
-        """Raises RefusalError for what is no angle."""
+        """Raises RefusalError for what is no angle, and for a base that cannot spin."""
+        if steers(robot.limits):
+            raise RefusalError(Cause.INVALID_GOAL, f"angle: {NO_SPIN}; give it a goal with a heading")
         super().__init__(robot, surroundings, _amount("angle", angle, "rad"), robot.max_turn_rate)
 
     def _left(self) -> float:
         return self._amount - self._turned
 
-    def _twist(self, left: float) -> Twist:
-        return Twist(0.0, closing_speed(left, self.robot.max_turn_accel))
+    def _twist(self, left: float) -> OmniTwist:
+        return OmniTwist(0.0, closing_speed(left, self.robot.max_turn_accel))
 
 
 class Straight(Manoeuvre):
@@ -161,7 +164,7 @@ class Straight(Manoeuvre):
     def _can_go(self, left: float) -> bool:
         return left > 0 or self.robot.max_reverse_speed > 0
 
-    def _twist(self, left: float) -> Twist:
+    def _twist(self, left: float) -> OmniTwist:
         limits, bend = self.robot.limits, _GENTLE_BEND * self.robot.footprint.reach
         v = min(max(closing_speed(left, limits.decel), -self._speed), self._speed)
-        return Twist(*toward_line(limits, (*self._moved,), (0.0, 0.0, 0.0), v, bend))
+        return OmniTwist(*toward_line(limits, (*self._moved,), (0.0, 0.0, 0.0), v, bend))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 import shapely
 import yaml
 from geometry_msgs.msg import Twist
@@ -20,18 +21,17 @@ from shapely import affinity
 from lsb_cbf_controller.files import shipped
 
 
-def maze():
-    """Its free space."""
-    file = yaml.safe_load(shipped.maze_file().read_text())
+def free_space(name):
+    file = yaml.safe_load(shipped.world_file(name).read_text())
     polygons = [shapely.Polygon(solid["polygon"]) for solid in file["obstacles"] if "polygon" in solid]
     circles = [solid["circle"] for solid in file["obstacles"] if "circle" in solid]
     discs = [shapely.Point(x, y).buffer(radius, 64) for x, y, radius in circles]
     return shapely.box(*file["bounds"]) - shapely.union_all(polygons + discs)
 
 
-def cross_at(odometry):
+def body_at(odometry, robot="cross"):
     x, y, yaw = planar(odometry.pose.pose)
-    outline = shapely.Polygon(yaml.safe_load(shipped.robot_file("cross").read_text())["footprint"])
+    outline = shapely.Polygon(yaml.safe_load(shipped.robot_file(robot).read_text())["footprint"])
     return affinity.translate(affinity.rotate(outline, yaw, (0, 0), use_radians=True), x, y)
 
 
@@ -44,7 +44,7 @@ def hits(scan, odometry):
 
 def test_the_cross_drives_the_maze_without_contact_and_a_wall_would_have_stopped_it(network):
     launch = network.launch("gazebo_sim", rviz=False, gui=False, real_time_factor=0.5)
-    probe, free = Probe(network), maze()
+    probe, free = Probe(network), free_space("maze")
     truth, scans = probe.record(Odometry, "ground_truth"), probe.record(LaserScan, "scan")
 
     def verdicts():
@@ -54,7 +54,7 @@ def test_the_cross_drives_the_maze_without_contact_and_a_wall_would_have_stopped
     assert probe.status.state == "reached", launch.log
     assert math.dist(planar(truth[-1].pose.pose)[:2], shipped.maze_trip("cross")[1].xy) < 0.06
     assert np.diff([seconds(message.header.stamp) for message in truth]).max() < 0.05
-    bodies = [cross_at(message) for message in truth]
+    bodies = [body_at(message) for message in truth]
     assert shapely.contains(free, bodies).all()
     assert set(verdicts()) == {"no contact"}
     network.run(1)
@@ -68,7 +68,7 @@ def test_the_cross_drives_the_maze_without_contact_and_a_wall_would_have_stopped
     ahead.linear.x = 0.3
     network.until(lambda: wheels.publish(ahead) or seconds(truth[-1].header.stamp) > since + 3)
     assert verdicts()[-1] == "contact"
-    assert free.buffer(0.02).contains(cross_at(truth[-1]))
+    assert free.buffer(0.02).contains(body_at(truth[-1]))
 
     processes = psutil.Process(launch.popen.pid).children(recursive=True)
     sockets = [each for process in processes for each in process.net_connections("tcp")]
@@ -81,3 +81,17 @@ def test_the_cross_drives_the_maze_without_contact_and_a_wall_would_have_stopped
     assert not any(map(is_running, processes))
     assert not Path(re.search(r"running (.*scene\.sdf)", launch.log)[1]).exists()
     assert "Traceback" not in launch.log
+
+
+@pytest.mark.parametrize("robot", ["mecanum", "forklift"])
+def test_each_other_drive_parks_in_the_warehouse_without_contact(network, robot):
+    launch = network.launch("gazebo_sim", robot=robot, rviz=False, gui=False, real_time_factor=0.5)
+    probe, free = Probe(network), free_space("warehouse")
+    truth = probe.record(Odometry, "ground_truth")
+    network.until(lambda: probe.status.state in OUTCOMES or launch.ended())
+    assert probe.status.state == "reached", launch.log
+    assert math.dist(planar(truth[-1].pose.pose)[:2], shipped.trip_numbers("warehouse", robot)[1][:2]) < 0.06
+    bodies = [body_at(message, robot) for message in truth]
+    assert shapely.contains(free, bodies).all()
+    driving = [seconds(status.header.stamp) for status in probe.statuses if status.state == "driving"]
+    print(f"{driving[-1] - driving[0]:.1f} s, least clearance {shapely.distance(bodies, free.boundary).min():.4f} m")

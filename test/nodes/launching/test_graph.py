@@ -147,7 +147,7 @@ def test_rviz_in_a_namespace_reads_the_robots_own_tf_unless_tf_is_shared(
     ("given", "words"),
     [
         ({"robot": ""}, "robot:=FILE"),
-        ({"robot": "hexagon"}, "one of cross, rectangle, triangle"),
+        ({"robot": "hexagon"}, "one of cross, forklift, mecanum, rectangle, triangle"),
         ({"map": "nowhere.yaml"}, "map: there is no file"),
         ({"scann": "false"}, "did you mean scan"),
         ({"scan": "maybe"}, "give true or false"),

@@ -20,15 +20,16 @@ from lsb_cbf_controller.nodes.plumbing.maps import MapSource
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
 from lsb_cbf_controller.perception.scan import Scan
 from lsb_cbf_controller.perception.sensors import MAX_SCANS
+from lsb_cbf_controller.robot.facts import Robot
 
 
 class Inputs:
     """Odometry, transforms, sensors, movers and the map, in one frame: the map's, or without one the odometry's."""
 
-    def __init__(self, node: Node, settings: Mapping[str, Any], maps: MapSource, latency: float) -> None:
+    def __init__(self, node: Node, settings: Mapping[str, Any], maps: MapSource, robot: Robot) -> None:
         self._maps = maps
         self._transforms = transforms = Transforms(node, settings["transform_timeout"])
-        self.odometry = OdometryInput(node, transforms, settings, latency)
+        self.odometry = OdometryInput(node, transforms, settings, robot)
         self.scans = ScanInput(node, settings, transforms, self.odometry) if settings["scan"] else None
         self.clouds = CloudInput(node, settings, transforms, self.odometry) if settings["cloud_topics"] else None
         self._sensors = [kind for kind in (self.scans, self.clouds) if kind]

@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from lsb_cbf_controller.geometry.pose import REST, Pose, Twist, wrap
+from lsb_cbf_controller.geometry.pose import REST, OmniTwist, Pose, wrap
 from lsb_cbf_controller.nodes.controller.inputs.freshness import Freshness
 from lsb_cbf_controller.nodes.controller.inputs.reckoning import Reckoning
 from lsb_cbf_controller.nodes.controller.inputs.transforms import Transforms
@@ -19,6 +19,7 @@ from lsb_cbf_controller.nodes.plumbing.fault import Fault
 from lsb_cbf_controller.nodes.plumbing.frames import Placement
 from lsb_cbf_controller.nodes.plumbing.mailbox import Mailbox
 from lsb_cbf_controller.nodes.plumbing.messages import frame_name, measured_at, placement_of
+from lsb_cbf_controller.robot.facts import Robot
 
 _LEAP = 0.2
 """Metres or radians between two poses, beyond what the twist explains."""
@@ -31,13 +32,13 @@ class OdometryInput:
     topic stays raw, so the two drift apart, and the topic cannot stand in when tf falls silent.
     """
 
-    def __init__(self, node: Node, transforms: Transforms, settings: Mapping[str, Any], latency: float) -> None:
+    def __init__(self, node: Node, transforms: Transforms, settings: Mapping[str, Any], robot: Robot) -> None:
         self._node, self._transforms = node, transforms
         self._given_base, self.uses_tf = settings["base_frame"], settings["pose_from_tf"]
         self.frame = self.base_frame = ""
         self.continuous_since = -math.inf
         """When the odometry was last reset, or the simulated robot put down somewhere else."""
-        self.reckoning = Reckoning(latency)
+        self.reckoning = Reckoning(robot)
         self._mailbox = Mailbox(node, Odometry, "odom", qos.SENSOR)
         self._topic = Freshness("odometry", self._mailbox.subscription.topic_name, settings["odom_timeout"])
         self._tf = Freshness("odometry", "tf", settings["odom_timeout"])
@@ -121,14 +122,14 @@ class OdometryInput:
         self.reckoning.located(measured, base.pose, has_leapt=has_leapt)
 
 
-def _twist_at(base: Placement, vx: float, vy: float, omega: float) -> Twist:
+def _twist_at(base: Placement, vx: float, vy: float, omega: float) -> OmniTwist:
     """The twist of a base that is placed so in the frame whose velocities these are."""
     x, y, yaw = base.pose
-    return Twist(
-        (vx - omega * y) * math.cos(yaw) + (vy + omega * x) * math.sin(yaw), -omega if base.mirrored else omega
-    )
+    ahead, aside, cos, sin = vx - omega * y, vy + omega * x, math.cos(yaw), math.sin(yaw)
+    upright = -1.0 if base.mirrored else 1.0
+    return OmniTwist(ahead * cos + aside * sin, upright * omega, upright * (aside * cos - ahead * sin))
 
 
-def _leaps(before: Pose, after: Pose, twist: Twist, seconds: float) -> bool:
+def _leaps(before: Pose, after: Pose, twist: OmniTwist, seconds: float) -> bool:
     moved, turned = math.dist(before[:2], after[:2]), abs(wrap(after.yaw - before.yaw))
-    return moved > _LEAP + abs(twist.v * seconds) or turned > _LEAP + abs(twist.omega * seconds)
+    return moved > _LEAP + math.hypot(twist.v, twist.vy) * abs(seconds) or turned > _LEAP + abs(twist.omega * seconds)

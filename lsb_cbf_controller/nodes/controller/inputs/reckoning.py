@@ -7,7 +7,8 @@ from bisect import bisect_right
 from collections import deque
 from typing import Generic, TypeVar
 
-from lsb_cbf_controller.geometry.pose import REST, Pose, Twist
+from lsb_cbf_controller.geometry.pose import REST, AnyTwist, OmniTwist, Pose
+from lsb_cbf_controller.robot.facts import Robot
 
 _HISTORY = 512
 """Entries: at one a tick, longer than any timeout of a scan."""
@@ -45,25 +46,26 @@ class Reckoning:
     The second term matters when odometry is slow or has just gone silent, as the robot may be braking or turning.
     """
 
-    def __init__(self, latency: float) -> None:
-        self._latency = latency
+    def __init__(self, robot: Robot) -> None:
+        self._latency, self._parts = robot.latency, robot.kind.parts
         self._measured, self._commanded, self._poses = _Series(REST), _Series(REST), _Series(Pose())
 
-    def measured(self, time: float, twist: Twist) -> None:
-        self._measured.add(time, twist)
+    def measured(self, time: float, twist: AnyTwist) -> None:
+        """A base that cannot slide only seems to, by noise or by a frame that is off its axle."""
+        self._measured.add(time, OmniTwist(*twist[: self._parts]))
 
-    def commanded(self, time: float, twist: Twist) -> None:
-        self._commanded.add(time + self._latency, twist)
+    def commanded(self, time: float, twist: AnyTwist) -> None:
+        self._commanded.add(time + self._latency, OmniTwist(*twist))
 
     def located(self, time: float, pose: Pose, *, has_leapt: bool = False) -> None:
         if has_leapt:
             self._poses = _Series(Pose())
         self._poses.add(time, pose)
 
-    def twist(self, time: float) -> Twist:
+    def twist(self, time: float) -> OmniTwist:
         then, measured = self._measured.at(time)
         (_, before), (_, after) = self._commanded.at(then), self._commanded.at(time)
-        return Twist(measured.v + after.v - before.v, measured.omega + after.omega - before.omega)
+        return OmniTwist(*[part + new - old for part, new, old in zip(measured, after, before, strict=True)])
 
     def pose(self, time: float) -> Pose:
         """Where the base is, reckoned from the nearest pose that was measured, so that a poor twist counts least."""
