@@ -14,7 +14,7 @@ from pytorch_mppi import MPPI
 
 from lsb_cbf_controller.clearance.body import nearest
 from lsb_cbf_controller.control.controller import Proposal
-from lsb_cbf_controller.geometry.pose import TICK, Array
+from lsb_cbf_controller.geometry.pose import SIDE, TICK, Array
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.situation import Situation
@@ -61,11 +61,11 @@ class MppiController:
     def propose(self, situation: Situation) -> Proposal:
         if not situation.is_continued:
             self._mppi.U.zero_()
-        self._situation, self._twists = situation, _tensor(situation.twists)
+        self._situation, self._twists = situation, _tensor(situation.twists[:, :SIDE])
         with torch.inference_mode():
-            action = self._mppi.command(_tensor([*situation.pose, *situation.twist]))
+            action = self._mppi.command(_tensor([*situation.pose, *situation.twist[:SIDE]]))
         self._mppi.U = self._mppi.U.clone()
-        return Proposal(situation.twists[:1] + action.numpy())
+        return Proposal(situation.twists[:1] + np.append(action.numpy(), 0.0))
 
     def _dynamics(self, state: torch.Tensor, action: torch.Tensor, tick: int) -> torch.Tensor:
         wanted = (self._twists[tick] + action).clamp(self._lowest, self._highest)

@@ -31,7 +31,10 @@ from lsb_cbf_controller.planning.route.creep import creep_along
 from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.route.knots import knots_of_stop
 from lsb_cbf_controller.robot.aiming import closing_speed, toward_line, within_limits
+from lsb_cbf_controller.robot.arcs import NO_ARC
+from lsb_cbf_controller.robot.controls import controls_after, controls_of, twist_of
 from lsb_cbf_controller.robot.facts import Robot
+from lsb_cbf_controller.robot.joins import glide
 from lsb_cbf_controller.robot.steering import left_standing
 from lsb_cbf_controller.robot.stops import ticks_to_stop
 from lsb_cbf_controller.safety.guard import Guard
@@ -69,6 +72,8 @@ def warm_up() -> None:
     first_alarm(world.tree, body, route.knots, route.alarms, 0, 1)
     arc_is_clear(world.tree, body, (*start,), (0.0, 1.0, 0.0), 0.0)
     creep_along(route.knots, limits, 0.0)
+    glide((*start,), (*start,), 0)
+    twist_of(limits, controls_after(limits, NO_ARC, controls_of(limits, NO_ARC), TICK))
 
     follower = Follower(route, robot)
     follower.locate(start)

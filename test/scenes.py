@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from lsb_cbf_controller import Footprint, Goal, Navigator, Pose, Robot, Twist, World
+from lsb_cbf_controller import Footprint, Goal, Navigator, Pose, Robot, World
 from lsb_cbf_controller.estimation.estimator import Estimator
 from lsb_cbf_controller.geometry.grid import FREE, OCCUPIED, UNKNOWN
-from lsb_cbf_controller.geometry.pose import TICK
+from lsb_cbf_controller.geometry.pose import REST, TICK, OmniTwist
 from lsb_cbf_controller.perception.surroundings import Surroundings
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.generator import random_outline
@@ -19,6 +19,12 @@ from lsb_cbf_controller.sim.run import simulate
 
 ORIGIN = Pose()
 ROOM = (-2, -2, 6, 2)
+DRIVES = {
+    "differential": {},
+    "omni": {"drive": "omni", "max_side_speed": 0.6},
+    "car": {"drive": "car", "min_turning_radius": 0.7, "steering_time": 0.4},
+}
+"""What makes a robot of each drive."""
 
 
 def box(xmin, ymin, xmax, ymax):
@@ -85,7 +91,7 @@ def poses_along(pose, twists, samples):
     """So many poses in each tick of the twists."""
     poses = [pose]
     for twist in twists:
-        poses += [poses[-1].advance(Twist(*twist), TICK * (k + 1) / samples) for k in range(samples)]
+        poses += [poses[-1].advance(OmniTwist(*twist), TICK * (k + 1) / samples) for k in range(samples)]
     return poses
 
 
@@ -165,8 +171,27 @@ def set_off(truth, told, goal, robot=None, start=ORIGIN, allow_unknown=False, **
 
 
 def assert_within_limits(rig):
-    changes = np.abs(np.diff([step.command for step in rig.steps], axis=0)) / TICK
-    assert (changes <= (rig.robot.max_accel + 1e-9, rig.robot.max_turn_accel + 1e-9)).all()
+    assert_drivable(rig.robot, [REST, *(step.command for step in rig.steps)])
+
+
+def assert_drivable(robot, twists):
+    """Twists, a tick each, keep all that the robot's file states. A car's wheels begin straight."""
+    v, omega, vy = np.array([OmniTwist(*twist) for twist in twists]).T
+    assert -robot.max_reverse_speed - 1e-9 <= v.min() <= v.max() <= robot.max_speed + 1e-9
+    assert np.abs(vy).max() <= (robot.max_side_speed or 0) + 1e-9
+    assert np.abs(omega).max() <= robot.max_turn_rate + 1e-9
+    assert np.abs(np.diff(omega)).max() <= robot.max_turn_accel * TICK + 1e-9
+    for before, after in ((speed[:-1], speed[1:]) for speed in (v, vy)):
+        lost = np.clip(np.sign(before) * (before - after), 0, np.abs(before))
+        gained = np.abs(after - before) - lost
+        assert (lost / (robot.max_decel or robot.max_accel) + gained / robot.max_accel <= TICK + 1e-9).all()
+    if robot.min_turning_radius:
+        assert (np.abs(omega) * robot.min_turning_radius <= np.abs(v) + 1e-9).all()
+        lock, step = 0.0, TICK / robot.steering_time
+        for speed, turn in zip(v, omega, strict=True):
+            asked = turn / speed * robot.min_turning_radius if speed else np.clip(0, lock - step, lock + step)
+            assert abs(asked - lock) <= step + 1e-6
+            lock = asked
 
 
 class Slow(Executor):

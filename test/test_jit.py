@@ -33,6 +33,12 @@ navigators, lidar = [Navigator(late, slam, lidar=True), exploring, Navigator(lat
 before = compiled()
 for navigator, name in zip(navigators, ("hobby", "industrial", "skid-steer")):
     drive(late, world, [(0, 1, 1), (-1, 0)], ORIGIN, navigator, lidar=lidar, hardware=PRESETS[name], time_limit=8)
+for facts in DRIVES.values():
+    other = Rig(cart(**facts), world, Navigator(cart(**facts), world))
+    other.navigator.follow([(0, 0, 1), (1, 1, 1), (0, 1.5, 2)])
+    other.run(4)
+    other.navigator.cancel()
+    other.run(4)
 seen = camera().cloud([(1, -1, 0, 2, 1, 1)]).points
 for points in (seen, seen.astype(np.float32), np.asfortranarray(seen), np.broadcast_to(1, (9, 3))):
     rigs[0].navigator.step(0, Pose(0, 0, 0), scan=Cloud(points, (0, 0, 1), Pose(0, 1, 0), 1))

@@ -4,7 +4,6 @@ import pytest
 from scenes import ORIGIN, ROOM, Rig, assert_within_limits, box, cart, wall_with_door
 
 from lsb_cbf_controller import Cause, Goal, Navigator, Pose, State, Twist, World
-from lsb_cbf_controller.geometry.pose import REST
 
 EMPTY = World(ROOM)
 
@@ -18,7 +17,7 @@ def at_full_speed(world=EMPTY, **options):
 
 def test_it_is_idle_without_a_goal_and_an_outcome_lasts_until_the_next():
     rig = Rig(cart(), EMPTY, Navigator(cart(), EMPTY))
-    assert (rig.tick().state, rig.tick().command) == (State.IDLE, REST)
+    assert (rig.tick().state, rig.tick().command) == (State.IDLE, Twist())
     rig.navigator.set_goal(Goal(0, 0, 0))
     assert [rig.tick().state for _ in range(5)][1:] == [State.REACHED] * 4
     assert rig.base.pose == ORIGIN
@@ -28,7 +27,7 @@ def test_a_cancel_brakes_within_the_limits_and_is_reported_at_rest():
     rig = at_full_speed()
     rig.navigator.cancel()
     assert rig.tick().state is State.BRAKING
-    assert (rig.run(1.5).state, rig.base.twist) == (State.CANCELED, REST)
+    assert (rig.run(1.5).state, rig.base.twist) == (State.CANCELED, Twist())
     assert_within_limits(rig)
 
 
@@ -49,7 +48,7 @@ def test_a_missing_input_brakes_to_zero_says_why_and_the_trip_resumes(fault):
         step = rig.apply(
             navigator.brake(now, "not finite") if fault == "brake" else navigator.step(now, Pose(math.nan))
         )
-    assert (step.command, step.state) == (REST, State.BRAKING)
+    assert (step.command, step.state) == (Twist(), State.BRAKING)
     assert "not finite" in step.reason
     assert rig.run().state is State.REACHED
     assert_within_limits(rig)
@@ -57,7 +56,7 @@ def test_a_missing_input_brakes_to_zero_says_why_and_the_trip_resumes(fault):
 
 def test_after_missed_ticks_the_stop_is_not_replayed_from_full_speed():
     rig = at_full_speed()
-    assert rig.navigator.brake(rig.now + 2, "the tick is late").command == REST
+    assert rig.navigator.brake(rig.now + 2, "the tick is late").command == Twist()
 
 
 def test_a_robot_that_is_already_rolling_is_taken_over_at_its_speed():
@@ -87,10 +86,10 @@ def test_a_new_map_is_respected_at_once():
 
 def test_a_robot_that_does_not_move_is_reported_stuck():
     rig = Rig(cart(), EMPTY, Navigator(cart(), EMPTY))
-    rig.wheels = lambda _: REST
+    rig.wheels = lambda _: Twist()
     rig.navigator.set_goal(Goal(4, 1))
     step = rig.run(45)
-    assert (step.state, step.cause, step.command) == (State.STUCK, Cause.NO_PROGRESS, REST)
+    assert (step.state, step.cause, step.command) == (State.STUCK, Cause.NO_PROGRESS, Twist())
     assert "(0.00, 0.00)" in step.reason
 
 
@@ -106,4 +105,4 @@ def test_a_goal_that_is_refused_to_a_rolling_robot_ends_only_once_the_command_is
     rig.base.twist = Twist(0.8, 0)
     rig.navigator.set_goal(Goal(50, 0))
     step = rig.run()
-    assert (step.state, step.command, rig.base.twist) == (State.REFUSED, REST, REST)
+    assert (step.state, step.command, rig.base.twist) == (State.REFUSED, Twist(), Twist())

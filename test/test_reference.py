@@ -13,6 +13,7 @@ import pytest
 import typer
 from nodes.processes import LSB_CBF
 from reference import REFERENCE, ROOT, defaults, table, written
+from scenes import DRIVES
 
 import lsb_cbf_controller as api
 from lsb_cbf_controller.cli.main import app
@@ -63,9 +64,10 @@ def test_it_lists_every_key_of_every_file_with_its_default():
 
 
 def test_the_ranges_of_a_robot_file_are_those_that_are_enforced():
-    for name in (field.name for field in dataclasses.fields(api.Robot)[1:]):
+    for name in (field.name for field in dataclasses.fields(api.Robot)[1:] if field.name != "drive"):
+        drive = next((facts for facts in DRIVES.values() if name in facts), DRIVES["car"])
         with pytest.raises(api.InputError, match=f"give {table('Robot file')[name][1]} "):
-            api.Robot(api.Footprint.disc(1), **{name: -1})
+            api.Robot(api.Footprint.disc(1), **drive | {name: -1})
 
 
 def test_it_lists_every_public_name_and_every_member_of_the_navigator_and_of_a_step():

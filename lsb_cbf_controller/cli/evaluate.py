@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from lsb_cbf_controller.learning.evaluation import Evaluation
 
 WorldOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A world file, a Nav2 map, or maze or crowd.", show_default="maze")
+    Path | None,
+    typer.Option(metavar="FILE", help="A world file, a Nav2 map, maze, crowd or warehouse.", show_default="maze"),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 MAX_SEED = 2**32 - 1

@@ -42,7 +42,9 @@ class LeastCommand:
         if self._ticks * TICK >= _WINDOW + 2 * lag:
             asked = self._size(self._asked)
             if self._size(self._made) < _IGNORED * asked:
-                self.speed = min(max(self.speed, _RAISE * asked / self._ticks), self._most)
+                mean = asked / self._ticks  # Short moves are mostly ramps, so it can be below what was tried.
+                tried = max(mean, 0.9 * self.speed) if mean > self.speed / 2 else mean
+                self.speed = min(max(self.speed, _RAISE * tried), self._most)
             else:
                 self.speed *= _FADING
             self._restart()

@@ -44,7 +44,7 @@ class Detours:
         self._space, self._usual, self._stretch, self._leg = space, usual, stretch, leg
         self._curve = stretch.course.curve
         self._need = usual.need + ELBOW_ROOM * space.reach
-        self._size = max(space.reach, 1.5 / space.limits.curvature)
+        self._size = max(space.reach, 1 / space.limits.curvature)
         """The reach; or more, for a base that needs room to turn."""
         self._parts: list[Array] = []
         """Knots, with their stations in one more column."""

@@ -19,10 +19,10 @@ from lsb_cbf_controller.planning.route.course import Stretch
 from lsb_cbf_controller.planning.route.knots import FLOOR, remeshed
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.planning.route.smoothing import smoothed
-from lsb_cbf_controller.planning.route.timing import FULL, allow_for_stalls, durations, timed
+from lsb_cbf_controller.planning.route.timing import FULL, SLOPE, allow_for_stalls, durations, timed
 from lsb_cbf_controller.planning.search.leg import LegFinder
 from lsb_cbf_controller.planning.space import Space, space_of
-from lsb_cbf_controller.robot.arcs import NO_ARC, arc_at
+from lsb_cbf_controller.robot.arcs import NO_ARC
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.status import Cause
 
@@ -106,7 +106,7 @@ def _lead_in(space: Space, request: Request) -> tuple[Array, Floors]:
 def _last_full_twist(space: Space, lead_in: Array) -> Triple:
     if len(lead_in) < 2:
         return NO_ARC
-    return arc_at(timed(space, lead_in), len(lead_in) - 2, FULL)
+    return (*timed(space, lead_in)[-2, FULL:SLOPE].tolist(),)
 
 
 def _extent(request: Request, tree: Array) -> tuple[float, float, float, float]:

@@ -65,7 +65,7 @@ def with_lock(limits: Limits, share: float) -> Limits:
 
 
 def handicap(robot: Robot) -> str:
-    """What keeps a robot from a way that is wide enough, as the words that follow "manoeuvre through"."""
+    """What keeps a robot from a way that is wide enough, as words to end a refusal's first clause."""
     limits = [f"a turning radius of {robot.turning_radius:.2f} m"] * bool(robot.turning_radius)
     limits += ["no reversing"] * (not robot.max_reverse_speed)
     return f", with {' and '.join(limits)}" if limits else ""

@@ -10,7 +10,6 @@ import numpy as np
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.geometry.pose import REST, AnyTwist, OmniTwist, Pose
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.robot.arcs import NO_ARC
 from lsb_cbf_controller.robot.controls import controls_after, controls_of, twist_of
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.sim.hardware import IDEAL, WheelFaults
@@ -28,8 +27,6 @@ class SimulatedBase:
     """
 
     pose: Pose
-    twist: OmniTwist
-    """What the body held during the last `advance`."""
     clearance: float
     min_clearance: float
 
@@ -37,6 +34,18 @@ class SimulatedBase:
         self._robot, self._exact = robot, ExactClearance(world, robot.footprint)
         self._wheels = SimulatedWheels(faults, robot)
         self.place(start)
+
+    @property
+    def twist(self) -> AnyTwist:
+        """What the body held during the last `advance`. The limits bind the wheels, so one that scrubs turns less."""
+        return self._twist
+
+    @twist.setter
+    def twist(self, twist: AnyTwist) -> None:
+        self._twist = self._robot.kind.command(twist)
+        self._controls = controls_of(
+            self._robot.limits, (float(twist.v), twist.omega / self._wheels.grip, float(twist.vy))
+        )
 
     @property
     def collided(self) -> bool:
@@ -47,7 +56,6 @@ class SimulatedBase:
         """Put it down somewhere, at rest."""
         self.pose, self.twist = Pose(*map(float, pose)), REST
         self.clearance = self.min_clearance = self._exact.at(self.pose)
-        self._controls = NO_ARC
         self._time, self._commands = 0.0, deque([(-math.inf, REST)])
 
     def command(self, twist: AnyTwist) -> None:
@@ -60,7 +68,7 @@ class SimulatedBase:
         if seconds <= 0:
             return
         robot, twist = self._robot, self._answer(self._mean_command(seconds), seconds)
-        self.twist = REST if self.collided else twist
+        self._twist = robot.kind.command(REST if self.collided else twist)
         start, before = self.pose, self.clearance
         self.pose = start.advance(self.twist, seconds)
         self.clearance = self._exact.at(self.pose)
@@ -71,7 +79,7 @@ class SimulatedBase:
             self.min_clearance = min(self.min_clearance, float(between.values.min()))
 
     def _answer(self, command: OmniTwist, seconds: float) -> OmniTwist:
-        """The body's next twist. The limits bind the wheels, so a base that scrubs turns more slowly than they say."""
+        """The body's next twist."""
         limits = self._robot.limits
         wanted = controls_after(limits, self._controls, controls_of(limits, (*command,)), _EVENTUALLY)
         self._controls = controls_after(

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.pose import REST, OmniTwist, Pose, wrap
+from lsb_cbf_controller.geometry.pose import REST, AnyTwist, OmniTwist, Pose, wrap
 from lsb_cbf_controller.sim.hardware import PoseFaults
 
 _FIX_AFTER_METRES, _FIX_AFTER_RADIANS = 0.25, 0.2
@@ -18,7 +18,7 @@ class SimulatedLocaliser:
 
     odometry: Pose
     """The base in the odometry's frame."""
-    twist: OmniTwist
+    twist: AnyTwist
     """As the odometry measures it."""
     correction: Pose
     """The odometry's frame in the map's."""
@@ -38,7 +38,7 @@ class SimulatedLocaliser:
         self.odometry = self._fixed_at = pose
         self.twist, self.correction = REST, Pose()
 
-    def follow(self, truth: Pose, held: OmniTwist, seconds: float) -> None:
+    def follow(self, truth: Pose, held: AnyTwist, seconds: float) -> None:
         """The base has come to `truth` by holding this twist."""
         if self.is_exact:
             self.odometry, self.twist = truth, held

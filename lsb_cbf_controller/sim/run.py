@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lsb_cbf_controller.geometry.mover import NO_MOVERS
-from lsb_cbf_controller.geometry.pose import REST, TICK, Goal, OmniTwist, Pose, Tolerance
+from lsb_cbf_controller.geometry.pose import TICK, AnyTwist, Goal, Pose, Tolerance
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.navigator import Navigator
 from lsb_cbf_controller.perception.scan import Scan
@@ -80,9 +80,9 @@ def simulate(
             base.command(step.command)
         route, had_collided = navigator.route if len(navigator.route) else route, base.collided
         machine.advance(TICK)
-        rows.append((now, *pose, *navigator.robot.kind.command(base.twist), *clearances))
+        rows.append((now, *pose, *base.twist, *clearances))
         tracks.append(step.movers if len(step.movers) else NO_MOVERS)
-        if had_collided or touch or (not step.state.active and base.twist == REST):
+        if had_collided or touch or (not step.state.active and not any(base.twist)):
             break
     table, touch = np.array(rows), touch or encounters.touch
     outcome, reason = ("collided", str(touch)) if touch else _outcome(step, base, time_limit)
@@ -105,7 +105,7 @@ def simulate(
 
 def _sense(
     machine: Machine, pose_noise: float, rng: np.random.Generator
-) -> tuple[Pose, OmniTwist, Scan | None, Pose | None]:
+) -> tuple[Pose, AnyTwist, Scan | None, Pose | None]:
     """The pose, twist, scan and odometry for a step."""
     localiser, scanner = machine.localiser, machine.scanner
     (x, y, yaw), (dx, dy) = localiser.pose, rng.normal(0, pose_noise, 2).tolist()

@@ -3,12 +3,13 @@ import pytest
 import shapely
 from scenes import box, oracle, random_footprint, random_world
 
-from lsb_cbf_controller import Footprint, Pose, Twist, World
+from lsb_cbf_controller import Footprint, Pose, World
 from lsb_cbf_controller.clearance.body import nearest, nearest_above
 from lsb_cbf_controller.clearance.contacts import CONTACT_COLUMNS, GAP, find_contacts
 from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.clearance.points import point_gap, ray
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
+from lsb_cbf_controller.geometry.pose import OmniTwist
 
 DOT = Footprint.disc(0.005)
 
@@ -72,11 +73,15 @@ def test_an_arc_is_clear_exactly_when_all_of_it_is(seed):
     rng, world, footprint = scene(seed)
     exact, floor, verdicts = ExactClearance(world, footprint), 0.01, set()
     for pose in [pose for pose in map(Pose._make, rng.uniform(0, 5, (150, 3)).tolist()) if exact.at(pose) > floor]:
-        forward, turn = rng.uniform(-0.6, 0.6), rng.uniform(-4, 4) * rng.integers(2)
-        poses = np.array([pose.advance(Twist(forward, turn), share) for share in np.linspace(0, 1, 500)])
+        arc = OmniTwist(*(rng.uniform(-1, 1, 3) * (0.6, 4 * rng.integers(2), 0.6 * rng.integers(2))).tolist())
+        poses = np.array([pose.advance(arc, share) for share in np.linspace(0, 1, 500)])
         least = exact.evaluate(poses).values.min()
-        clear = arc_is_clear(world.tree, footprint.packed, (*pose,), forward, float(turn), floor)
-        assert least >= floor if clear else least < floor + (abs(forward) + footprint.lever * abs(turn)) / 900
+        clear = arc_is_clear(world.tree, footprint.packed, (*pose,), (*arc,), floor)
+        assert (
+            least >= floor
+            if clear
+            else least < floor + (np.hypot(arc.v, arc.vy) + footprint.lever * abs(arc.omega)) / 900
+        )
         verdicts.add(clear)
     assert verdicts == {True, False}
 
@@ -98,8 +103,8 @@ def test_each_corner_and_edge_finds_its_own_nearest_obstacle_whatever_arc_came_b
     corners = np.vstack([np.column_stack([world.edges[:, :2], np.zeros(len(world.edges))]), world.circles])
     contacts, met = np.zeros((2 * len(footprint.vertices), CONTACT_COLUMNS)), 0
     for pose in [pose for pose in map(Pose._make, rng.uniform(0, 5, (30, 3)).tolist()) if exact.at(pose) > 0.1]:
-        twist = Twist(*rng.uniform(-0.04, 0.04, 2).tolist())
-        find_contacts(world.tree, footprint.packed, (*pose,), *twist, cap, contacts)
+        twist = OmniTwist(*rng.uniform(-0.04, 0.04, 3).tolist())
+        find_contacts(world.tree, footprint.packed, (*pose,), (*twist,), cap, contacts)
         starts = np.array([pose.advance(twist, share).transform(footprint.vertices) for share in np.linspace(0, 1, 20)])
         edges = shapely.linestrings(np.stack([starts, np.roll(starts, -1, axis=1)], axis=2))
         by_corner = shapely.distance(shapely.points(starts), walls).min(axis=0)

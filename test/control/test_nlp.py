@@ -1,19 +1,23 @@
 import casadi as ca
 import numpy as np
 import pytest
+from scenes import cart
 
 from lsb_cbf_controller.control import nlp
+from lsb_cbf_controller.robot.controls import ControlUnits
+
+UNITS = ControlUnits(cart())
 
 
 def sidestepped(offset, radius):
     """Straight ahead at a tenth of a reach a tick, with the reference `offset` reaches to the left of the balls."""
-    problem = nlp.Nlp(lever=1.0)
+    problem = nlp.Nlp(UNITS, lever=1.0)
     problem.stages[:] = 0
     problem.stages[:, [nlp.REFERENCE, nlp.CENTRE]] = 0.1 * np.arange(1, nlp.HORIZON + 1)[:, None]
-    problem.stages[:, [nlp.REFERENCE + 1, nlp.REFERENCE_TWIST, nlp.STEERING, nlp.RADIUS]] = offset, 0.1, 1.5, radius
+    problem.stages[:, [nlp.REFERENCE + 1, nlp.CONTROLS, nlp.HEADING_BACK, nlp.RADIUS]] = offset, 0.1, 1.5, radius
     problem.guess[:] = (0.1, 0.0)
-    change = np.full((nlp.HORIZON - 1, 2), 0.01)
-    problem.limit(np.tile((0.0, -0.08), (nlp.HORIZON, 1)), np.tile((0.12, 0.08), (nlp.HORIZON, 1)), -change, change)
+    for bounds, values in zip(problem.bounds, ((0.0, -0.08), (0.12, 0.08), -0.01, 0.01), strict=True):
+        bounds[:] = values
     return problem
 
 
@@ -23,7 +27,7 @@ def sidestepped(offset, radius):
 def test_the_few_sqp_steps_land_near_ipopts_optimum(offset, radius):
     problem = sidestepped(offset, radius)
     quiet = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
-    ipopt = ca.nlpsol("oracle", "ipopt", nlp.formulate(nlp.HORIZON)[0], quiet)
+    ipopt = ca.nlpsol("oracle", "ipopt", nlp.formulate(UNITS, nlp.HORIZON)[0], quiet)
     best = ipopt(**problem.inputs)["x"].full()[: 2 * nlp.HORIZON].reshape(-1, 2)
     assert ipopt.stats()["success"]
     assert problem.solve() == pytest.approx(best, abs=3e-3)

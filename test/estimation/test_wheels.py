@@ -21,7 +21,7 @@ def learned(faults, **facts):
 
 def test_of_ideal_wheels_nothing_is_learned():
     wheels = learned(WheelFaults())
-    assert (wheels.lags, wheels.turn_share, wheels.least.speed) == ((0, 0), 1, 0)
+    assert (wheels.lags, wheels.turn_share, wheels.least.speed) == ([0, 0], 1, 0)
 
 
 @pytest.mark.parametrize("latency", [0.0, 0.1])

@@ -128,16 +128,7 @@ def test_the_speed_filters_server_says_what_a_speed_mask_means(read):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (sections(MPPI | {"motion_model": "Omni"}), "motion_model: this is an omnidirectional base"),
-        (sections(MPPI | {"motion_model": "m", "m": {"plugin": "mppi::AckermannMotionModel"}}), "car-like"),
-        (sections(DWB | {"max_vel_y": 0.3}), "max_vel_y: this is an omnidirectional base"),
-        (
-            sections(
-                PURSUIT | {"use_rotate_to_heading": False},
-                planner_server=section(GridBased={"minimum_turning_radius": 0.8}),
-            ),
-            "use_rotate_to_heading: this is a car-like base",
-        ),
+        (sections({"plugin": "mppi", "motion_model": "Ackermann"}), "motion_model: a car's turning radius is missing"),
         (sections(MPPI | {"vx_max": 0}), "FollowPath.vx_max: max_speed: 0.0 is out of range"),
         (sections(MPPI | {"vx_max": "0,5"}), "FollowPath.vx_max: '0,5' has a comma"),
         (sections(DWB | {"xy_goal_tolerance": -1}), "xy_goal_tolerance: -1 is out of range"),
@@ -147,12 +138,44 @@ def test_the_speed_filters_server_says_what_a_speed_mask_means(read):
         ({"a": sections(), "b": sections()}, "several robots, with a/local_costmap/local_costmap and b/"),
     ],
 )
-def test_a_file_that_gives_no_differential_robot_is_refused_with_its_place(saved, refusal, content, words):
+def test_a_file_that_gives_no_robot_is_refused_with_its_place(saved, refusal, content, words):
     assert words in refusal(load_robot, saved(yaml.safe_dump(content)))
 
 
+@pytest.mark.parametrize(
+    ("content", "facts"),
+    [
+        (
+            sections(MPPI | {"motion_model": "Omni", "vy_max": 0.3, "ay_max": 0.2}),
+            {"drive": "omni", "max_side_speed": 0.3, "max_accel": 0.2},
+        ),
+        (sections(DWB | {"max_vel_y": 0.3}), {"drive": "omni", "max_side_speed": 0.3}),
+        (
+            sections(MPPI | {"motion_model": "Ackermann", "AckermannConstraints": {"min_turning_r": 0.9}}),
+            {"drive": "car", "min_turning_radius": 0.9},
+        ),
+        (
+            sections(MPPI | {"motion_model": "m", "m": {"plugin": "mppi::AckermannMotionModel", "min_turning_r": 2}}),
+            {"drive": "car", "min_turning_radius": 2},
+        ),
+        (
+            sections(
+                PURSUIT | {"use_rotate_to_heading": False},
+                planner_server=section(GridBased={"minimum_turning_radius": 0.8}),
+            ),
+            {"drive": "car", "min_turning_radius": 0.8},
+        ),
+    ],
+)
+def test_the_motion_model_gives_the_drive_and_its_facts_and_they_survive_an_import(read, saved, content, facts):
+    described = read(content)
+    for robot in (described.robot, load_robot(saved(described.as_robot_file, "own.yaml"))):
+        assert {name: getattr(robot, name) for name in facts} == facts
+
+
 def test_sideways_speed_that_the_smoother_removes_is_no_omnidirectional_base(read):
-    assert read(sections(DWB | {"max_vel_y": 0.3}, velocity_smoother=section(**SMOOTHER))).robot.max_speed == 0.55
+    robot = read(sections(DWB | {"max_vel_y": 0.3}, velocity_smoother=section(**SMOOTHER))).robot
+    assert (robot.drive, robot.max_speed) == ("differential", 0.55)
 
 
 @pytest.mark.parametrize("costmap", [{"footprint": BOX, "footprint_padding": 0.05}, {"robot_radius": 0.3}])

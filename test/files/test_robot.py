@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.files.robot import load_robot
+from lsb_cbf_controller.robot.drives import DRIVES
 from lsb_cbf_controller.robot.facts import Robot
 
 OUTLINE = "footprint: [[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]\n"
@@ -49,8 +50,11 @@ def test_only_the_footprint_is_required(saved):
     assert robot == Robot(robot.footprint)
 
 
-def test_every_fact_of_a_robot_can_be_given(saved):
-    facts = {field.name: (index + 1) / 10 for index, field in enumerate(dataclasses.fields(Robot)[1:])}
+@pytest.mark.parametrize("drive", DRIVES)
+def test_every_fact_of_a_robot_can_be_given(saved, drive):
+    names = [field.name for field in dataclasses.fields(Robot)[1:]]
+    names = [*names[: names.index("drive")], *DRIVES[drive].facts]
+    facts = {name: (index + 1) / 10 for index, name in enumerate(names)} | {"drive": drive}
     robot = load_robot(saved(OUTLINE + "".join(f"{name}: {value}\n" for name, value in facts.items())))
     assert robot == Robot(robot.footprint, **facts)
 

@@ -5,8 +5,9 @@ import pytest
 import shapely
 from scenes import box, cart, random_footprint
 
-from lsb_cbf_controller import Footprint, InputError, Pose, Twist, World
+from lsb_cbf_controller import Footprint, InputError, Pose, World
 from lsb_cbf_controller.clearance.fingerprint import fingerprint
+from lsb_cbf_controller.geometry.pose import OmniTwist
 from lsb_cbf_controller.robot.arcs import advance, arc_between
 
 
@@ -14,12 +15,14 @@ from lsb_cbf_controller.robot.arcs import advance, arc_between
 def test_poses_form_a_group_and_arcs_add_up(seed):
     rng = np.random.default_rng(seed)
     a, b, c = (Pose(*rng.uniform(-3, 3, 3)) for _ in range(3))
-    twist = Twist(*rng.uniform(-2, 2, 2))
+    twist = OmniTwist(*rng.uniform(-2, 2, 3))
     assert a.compose(b).compose(c) == pytest.approx(a.compose(b.compose(c)))
     assert a.compose(a.inverse()) == pytest.approx(Pose(), abs=1e-12)
     assert a.advance(twist, 0.3).advance(twist, 0.4) == pytest.approx(a.advance(twist, 0.7))
-    assert advance((*a,), *twist)[:2] == pytest.approx(a.advance(twist, 1)[:2])
-    assert arc_between((*a,), advance((*a,), *twist)) == pytest.approx((*twist, 0), abs=1e-12)
+    velocity = np.divide(Pose().advance(twist, 1e-7), 1e-7)
+    assert velocity == pytest.approx((twist.v, twist.vy, twist.omega), abs=1e-5)
+    assert advance((*a,), (*twist,))[:2] == pytest.approx(a.advance(twist, 1)[:2])
+    assert arc_between((*a,), advance((*a,), (*twist,))) == pytest.approx(twist, abs=1e-12)
 
 
 def test_winding_closing_and_order_do_not_change_the_geometry():

@@ -64,6 +64,7 @@ class StandIn(Probe):
     def __init__(self, network, namespace="", stamped=False, obstacles=(), odometry_rate=50, prefix="", lidars=()):
         super().__init__(network, namespace, stamped, "stand_in")
         self.position, self.yaw, self.v, self.omega = 1 + 2j, 0.0, 0.0, 0.0
+        self.vy = 0.0
         self.odom, self.localisation_error = (4 - 3j, 2.0), 0j
         self.obstacles, self.lidars = list(obstacles), list(lidars) or [Lidar()]
         self.silent, self.garbled = set(), set()
@@ -118,9 +119,10 @@ class StandIn(Probe):
         self.v += np.clip(response * (v - self.v), -ACCEL * duration, ACCEL * duration)
         self.omega += np.clip(response * (omega - self.omega), -TURN_ACCEL * duration, TURN_ACCEL * duration)
         for _ in range(steps):
-            self.position += cmath.rect(self.v * duration / steps, self.yaw + self.omega * duration / steps / 2)
+            heading = self.yaw + self.omega * duration / steps / 2
+            self.position += complex(self.v, self.vy) * cmath.rect(duration / steps, heading)
             self.yaw += self.omega * duration / steps
-        if self.v or self.omega:
+        if self.v or self.omega or self.vy:
             self.least_clearance = min(self.least_clearance, self.clearance)
         self._time += duration
         for name, publish in {
@@ -153,6 +155,7 @@ class StandIn(Probe):
         pose, twist = message.pose.pose, message.twist.twist
         pose.orientation = _about_z(yaw)
         twist.linear.x, twist.angular.z = float(self.odometry_scale * self.v), float(self.omega)
+        twist.linear.y = float(self.vy)
         if self.has_camera_odometry:
             message.child_frame_id, position = f"{self._prefix}camera", position + CAMERA_AT * cmath.rect(1, yaw)
             pose.orientation = Quaternion(x=math.cos(yaw / 2), y=math.sin(yaw / 2), w=0.0)

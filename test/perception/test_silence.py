@@ -8,7 +8,7 @@ import pytest
 from scenes import ROOM, box, set_off
 
 from lsb_cbf_controller import State, World
-from lsb_cbf_controller.geometry.pose import REST
+from lsb_cbf_controller.geometry.pose import Twist
 
 PLANE, CRATE = World(), box(1.8, -0.5, 2.3, 0.4)
 NO_RETURNS = [math.inf, 0.0, math.nan, 10.0, 65.535]
@@ -44,7 +44,7 @@ def test_a_covered_lidar_brakes_says_so_and_the_trip_resumes_when_it_sees_again(
     rig.scanned = lambda scan: replace(scan, ranges=np.full(720, nothing))
     assert rig.tick().state is State.BRAKING
     step = rig.run(4)
-    assert (step.state, step.command) == (State.WAITING, REST)
+    assert (step.state, step.command) == (State.WAITING, Twist())
     assert "blind" in step.reason
     assert rig.base.pose.x < 1
     rig.scanned = lambda scan: scan
@@ -55,7 +55,7 @@ def test_a_lidar_that_is_covered_from_the_start_in_a_mapped_room_never_sets_off(
     rig = set_off(World(ROOM, [CRATE]), World(ROOM), (4.5, 0))
     rig.scanned = lambda scan: replace(scan, ranges=np.zeros(720))
     assert "blind" in rig.run(3).reason
-    assert {step.command for step in rig.steps} == {REST}
+    assert {step.command for step in rig.steps} == {Twist()}
 
 
 def test_a_solid_thing_that_stops_returning_beams_is_not_forgotten():

@@ -30,16 +30,16 @@ def test_each_limit_is_used_and_neither_is_exceeded(accel, decel):
 )
 def test_slowing_down_is_braking_in_either_direction_until_the_base_stands(v, slowest, fastest):
     limits = cart(max_accel=0.5, max_decel=2.0).limits
-    assert [reachable(limits, (float(v), 0.0), wish, 0.0)[0] for wish in (-9.0, 9.0)] == pytest.approx(
+    assert [reachable(limits, (float(v), 0.0, 0.0), (wish, 0.0, 0.0))[0] for wish in (-9.0, 9.0)] == pytest.approx(
         [slowest, fastest]
     )
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_held_command_and_its_stop_are_one_arc(seed):
-    limits, twist = cart(max_decel=2.0).limits, (*np.random.default_rng(seed).uniform(-1, 1, 2).tolist(),)
+    limits, twist = cart(max_decel=2.0).limits, (*np.random.default_rng(seed).uniform(-1, 1, 3).tolist(),)
     driven = rollout((*Pose(),), np.vstack([[twist] * 4, stop_on_arc(limits, twist)]))[-1]
-    assert advance((*Pose(),), *arc_to_rest(limits, twist, 4 * TICK)) == pytest.approx(driven)
+    assert advance((*Pose(),), arc_to_rest(limits, twist, 4 * TICK)) == pytest.approx(driven)
 
 
 @pytest.mark.parametrize(("name", "value"), [("max_decel", 0), ("max_decel", np.nan), ("max_stall", -1)])

@@ -34,7 +34,7 @@ def drive(localiser, twist, seconds, truth=ORIGIN):
 def test_the_odometry_adds_up_what_it_mismeasures(faults, held, measured):
     localiser = localiser_with(**faults)
     drive(localiser, held, 4)
-    assert localiser.twist == pytest.approx(measured)
+    assert localiser.twist[:2] == pytest.approx(measured)
     assert localiser.odometry == pytest.approx(ORIGIN.advance(measured, 4))
 
 

@@ -3,7 +3,6 @@ import pytest
 from scenes import ORIGIN, ROOM, box, cart, drive
 
 from lsb_cbf_controller import Navigator, Pose, Twist, World
-from lsb_cbf_controller.geometry.pose import REST
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.generator import random_case
 
@@ -25,7 +24,7 @@ def test_a_wall_that_one_step_would_jump_is_a_contact_and_stops_the_base():
     assert base.collided
     assert base.clearance > 0
     base.advance(0.05)
-    assert base.twist == REST
+    assert not any(base.twist)
 
 
 def test_a_trace_follows_its_own_twists_and_ends_at_rest_at_the_time_limit():

@@ -4,7 +4,7 @@ import pytest
 from scenes import ORIGIN, cart
 
 from lsb_cbf_controller import Twist, World
-from lsb_cbf_controller.geometry.pose import REST, TICK
+from lsb_cbf_controller.geometry.pose import TICK
 from lsb_cbf_controller.sim.base import SimulatedBase
 from lsb_cbf_controller.sim.hardware import WheelFaults
 
@@ -25,13 +25,13 @@ def after(base, command, seconds):
 def test_lagging_wheels_close_63_percent_of_the_gap_in_a_time_constant_and_do_come_to_rest():
     base, share = base_with(lag=0.2), 1 - 1 / math.e
     assert after(base, Twist(0.5, 1), 0.2) == pytest.approx((0.5 * share, share))
-    assert after(base, REST, 0.2) != REST
-    assert after(base, REST, 2) == REST
+    assert after(base, Twist(), 0.2) != Twist()
+    assert after(base, Twist(), 2) == Twist()
 
 
 def test_a_wheel_that_is_told_less_than_the_deadband_stands():
     base = base_with(deadband=0.03)
-    assert after(base, Twist(0.029, 0), 0.1) == after(base, Twist(0, 0.029 / HALF_TRACK), 0.1) == REST
+    assert after(base, Twist(0.029, 0), 0.1) == after(base, Twist(0, 0.029 / HALF_TRACK), 0.1) == Twist()
     assert after(base, Twist(0.031, 0), 0.1) == pytest.approx((0.031, 0))
     pivot_on_the_left_wheel = 0.03, 0.03 / HALF_TRACK
     assert after(base, Twist(0.04, 0.02 / HALF_TRACK), 0.1) == pytest.approx(pivot_on_the_left_wheel)
@@ -49,4 +49,4 @@ def test_a_base_brakes_at_max_decel_and_gains_speed_at_max_accel_both_ways():
     assert after(base, Twist(9, 0), 1).v == pytest.approx(0.5)
     assert after(base, Twist(-9, 0), 0.1).v == pytest.approx(0.3)
     assert after(base, Twist(-9, 0), 0.15 + 0.4).v == pytest.approx(-0.2)
-    assert after(base, REST, 0.05).v == pytest.approx(-0.1)
+    assert after(base, Twist(), 0.05).v == pytest.approx(-0.1)

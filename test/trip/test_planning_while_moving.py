@@ -4,7 +4,7 @@ import pytest
 from scenes import Rig, Slow, assert_within_limits, box, cart, room_map
 
 from lsb_cbf_controller import Cause, Goal, Navigator, State, World
-from lsb_cbf_controller.geometry.pose import REST
+from lsb_cbf_controller.geometry.pose import Twist
 
 HALL = (-1, -2, 10, 2)
 EMPTY, CRATE, GOAL = World(HALL), World(HALL, [box(5, -0.4, 5.5, 0.4)]), Goal(9, 0)
@@ -73,7 +73,7 @@ def test_a_plan_that_takes_too_long_is_waited_for_at_rest():
     rig, planner = at_full_speed()
     rig.navigator.set_goal(Goal(0, 1.2, 3))
     assert {rig.tick().state for _ in range(60)} == {State.PLANNING}
-    assert rig.steps[-1].command == pytest.approx(REST, abs=1e-3)
+    assert rig.steps[-1].command == pytest.approx(Twist(), abs=1e-3)
     arrive(rig, planner, 1)
 
 
@@ -93,7 +93,7 @@ def test_a_goal_that_is_refused_on_the_way_brings_it_to_rest():
     rig.tick()
     planner.finish()
     step = rig.run(2)
-    assert (step.state, step.cause, step.command) == (State.REFUSED, Cause.GOAL_OUTSIDE, REST)
+    assert (step.state, step.cause, step.command) == (State.REFUSED, Cause.GOAL_OUTSIDE, Twist())
     assert_within_limits(rig)
 
 

@@ -131,7 +131,8 @@ class LegFinder:
         if found.exhausted:
             why = f"no passage is wide enough for the robot to manoeuvre through{handicap(self._robot)}"
             raise RefusalError(Cause.NO_PASSAGE, f"{why}: {gap}")
-        raise RefusalError(Cause.SEARCH_BUDGET, f"the search budget is spent: {gap}; a waypoint may help")
+        why = f"the search budget is spent{handicap(self._robot)}"
+        raise RefusalError(Cause.SEARCH_BUDGET, f"{why}: {gap}; a waypoint may help")
 
     def _why_shut(self, grid: Lattice, start: Array, goal: Array) -> str:
         x, y, width = bottleneck(self._space.tree, grid, start, goal)

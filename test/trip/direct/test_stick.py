@@ -7,7 +7,7 @@ import pytest
 from scenes import ROOM, Rig, assert_within_limits, box, cart, oracle, random_footprint, random_world, wall_with_door
 
 from lsb_cbf_controller import Goal, Navigator, Pose, Robot, State, Twist, World, Zone
-from lsb_cbf_controller.geometry.pose import REST, TICK
+from lsb_cbf_controller.geometry.pose import TICK
 
 EMPTY, FULL = World(ROOM), Twist(0.9, 0.0)
 
@@ -31,7 +31,7 @@ def test_a_safe_twist_goes_out_unchanged_and_stops_when_the_input_goes_quiet():
     hold(rig, twist, 1.5)
     assert all((step.command, step.state, step.guarded) == (twist, State.STEERING, False) for step in rig.steps[10:])
     outcome = rig.run(1.2)
-    assert (outcome.state, outcome.command) == (State.IDLE, REST)
+    assert (outcome.state, outcome.command) == (State.IDLE, Twist())
     assert "no twist" in outcome.reason
     assert_within_limits(rig)
 
@@ -89,7 +89,7 @@ def test_what_is_no_twist_means_stop(twist):
     rig = rig_in(EMPTY)
     hold(rig, FULL, 1)
     hold(rig, twist, 1.5)
-    assert rig.steps[-1].command == REST
+    assert rig.steps[-1].command == Twist()
 
 
 @pytest.mark.parametrize("seed", range(6))

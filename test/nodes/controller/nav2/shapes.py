@@ -1,7 +1,8 @@
 """Interfaces in the shapes of Jazzy's nav2_msgs and of Kilted's, written for these tests.
 
 One process cannot load two packages of one name. So one package, `nav2_shapes`, holds both shapes, and each
-distribution gets a `nav2_msgs` of plain Python that gives them Nav2's names. The build is kept in pytest's cache.
+distribution gets a `nav2_msgs` of plain Python that gives them Nav2's names, and an `ackermann_msgs` likewise.
+The build is kept in pytest's cache.
 """
 
 import ctypes
@@ -107,6 +108,9 @@ def definitions(distribution):
         "msg/CostmapFilterInfo": "std_msgs/Header header; uint8 type; string filter_mask_topic; float32 base;"
         "float32 multiplier",
         "msg/SpeedLimit": "std_msgs/Header header; bool percentage; float64 speed_limit",
+        "msg/AckermannDrive": "float32 steering_angle; float32 steering_angle_velocity; float32 speed;"
+        "float32 acceleration; float32 jerk",
+        "msg/AckermannDriveStamped": "std_msgs/Header header; AckermannDrive drive",
     }
 
 
@@ -146,11 +150,11 @@ def _build(prefix):
     source, build = prefix / "source", prefix / "build"
     files = {source / "CMakeLists.txt": CMAKE, source / "package.xml": PACKAGE}
     for distribution in ("jazzy", "kilted"):
-        files[prefix / distribution / "nav2_msgs/__init__.py"] = ""
         for name, text in definitions(distribution).items():
             kind, built = built_name(name, distribution).split("/")
             files[source / kind / f"{built}.{kind}"] = "\n".join(line.strip() for line in text.split(";")) + "\n"
-            module = prefix / distribution / f"nav2_msgs/{kind}.py"
+            module = prefix / distribution / ("ackermann_msgs" if "Ackermann" in name else "nav2_msgs") / f"{kind}.py"
+            files[module.with_stem("__init__")] = ""
             files[module] = files.get(module, "") + f"from nav2_shapes.{kind} import {built} as {Path(name).name}\n"
     for path, text in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)

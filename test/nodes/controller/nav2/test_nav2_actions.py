@@ -178,6 +178,7 @@ def test_a_cancelled_goal_ends_canceled_at_rest_without_an_error(base):
     handle = endless(base)
     handle.cancel_goal_async()
     status, result = base.ending(handle)
+    base.network.run(0.05)  # The result may overtake its tick's command.
     assert (status, result.error_code, base.commands[-1]) == (CANCELED, 0, (0, 0))
 
 
