@@ -1,7 +1,7 @@
 """Clearance from a trained network, run by ONNX Runtime.
 
 A model file stands alone. Its input is `pose` (n, 3; float64, map frame), its outputs are `clearance` (n,) and
-`gradient` (n, 3), and its metadata holds the three keys named below.
+`gradient` (n, 3), and its metadata holds the keys named below.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ from lsb_cbf_controller.geometry.world import World
 
 FORMAT_VERSION = 1
 VERSION_KEY, FINGERPRINT_KEY, ERROR_BOUND_KEY = "format_version", "fingerprint", "error_bound"
+PROVEN_BOUND_KEY = "proven_bound"
+"""Only a model that has been certified has it."""
 INPUT, OUTPUTS = "pose", ["clearance", "gradient"]
 
 _RETRAIN = "make a new one with `lsb-cbf train`"
@@ -35,7 +37,9 @@ class LearnedClearance:
     fingerprint: str
     """Names the world and the footprint that the model was trained for."""
     error_bound: float
-    """Metres by which a value may be too large: calibrated on held-out poses, not proven."""
+    """Metres by which a value may be too large."""
+    is_proven: bool
+    """Whether that holds at every pose. If not, it was calibrated on held-out ones."""
 
     def __init__(self, model: str | os.PathLike[str] | bytes) -> None:
         """Load a model from a file, or from a file's content."""
@@ -44,9 +48,11 @@ class LearnedClearance:
         metadata = self._session.get_modelmeta().custom_metadata_map
         self._check_version(metadata)
         self.fingerprint = metadata.get(FINGERPRINT_KEY, "")
-        self.error_bound = _number(metadata.get(ERROR_BOUND_KEY, ""))
+        self.is_proven = PROVEN_BOUND_KEY in metadata
+        bound_key = PROVEN_BOUND_KEY if self.is_proven else ERROR_BOUND_KEY
+        self.error_bound = _number(metadata.get(bound_key, ""))
         if not (self.fingerprint and 0 <= self.error_bound < math.inf):
-            raise InputError(f"{self._name}: {FINGERPRINT_KEY} or {ERROR_BOUND_KEY} is missing or invalid; {_RETRAIN}")
+            raise InputError(f"{self._name}: {FINGERPRINT_KEY} or {bound_key} is missing or invalid; {_RETRAIN}")
         self._check_interface()
 
     def require(self, world: World, footprint: Footprint) -> None:

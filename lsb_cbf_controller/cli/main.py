@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from lsb_cbf_controller.cli.certify import certify
 from lsb_cbf_controller.cli.doctor import doctor
 from lsb_cbf_controller.cli.evaluate import evaluate
 from lsb_cbf_controller.cli.goto import GOTO_SETTINGS, goto
@@ -37,6 +38,7 @@ app.command(context_settings=GOTO_SETTINGS)(goto)
 app.command(cls=ReplayCommand)(replay)
 app.command()(train)
 app.command()(evaluate)
+app.command()(certify)
 app.command()(reproduce)
 
 

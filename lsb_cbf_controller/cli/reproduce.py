@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lsb_cbf_controller.cli.evaluate import shipped_model
-from lsb_cbf_controller.cli.train import budget_seconds, progress_bar, require_torch
+from lsb_cbf_controller.cli.train import budget_seconds, progress_bar, require_extra
 from lsb_cbf_controller.errors import InputError
 
 
@@ -35,7 +35,7 @@ def reproduce(
         raise InputError(f"--robot: the paper has no {min(unknown)!r}; give one of {', '.join(PUBLISHED_MS)}")
     seconds = None if minutes is None else budget_seconds(minutes)
     if seconds:
-        require_torch()
+        require_extra("training", "torch", "onnx")
     try:
         output.mkdir(parents=True, exist_ok=True)
     except OSError as error:

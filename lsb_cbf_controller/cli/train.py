@@ -55,7 +55,7 @@ def train(
     require_writable(output)
     require_writable(plot)
     scene, footprint = load_world(shipped.world_file(world, robot)), described_robot(robot).robot.footprint
-    require_torch()
+    require_extra("training", "torch", "onnx")
     from lsb_cbf_controller.learning.training import CHECKING_SHARE, PROBES, train_model
     from lsb_cbf_controller.paper.recipe import PAPER
 
@@ -98,11 +98,11 @@ def budget_seconds(minutes: float) -> float:
     return minutes * 60
 
 
-def require_torch() -> None:
-    """Say how to get what training needs, if it is missing."""
-    if missing := [name for name in ("torch", "onnx") if importlib.util.find_spec(name) is None]:
+def require_extra(work: str, *packages: str) -> None:
+    """Say how to get what some work needs of the extra `train`, if it is missing."""
+    if missing := [name for name in packages if importlib.util.find_spec(name) is None]:
         raise LsbCbfError(
-            f"training needs {' and '.join(missing)}; in the checkout, run: pip install '.[train]' "
+            f"{work} needs {' and '.join(missing)}; in the checkout, run: pip install '.[train]' "
             "(for the small CPU build of torch, see docs/training.md)"
         )
 

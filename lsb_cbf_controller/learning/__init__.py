@@ -1,1 +1,1 @@
-"""Training and judging clearance models. `encoding`, `evaluation` and `poses` work without torch."""
+"""Training, judging and certifying clearance models. Only training needs torch."""

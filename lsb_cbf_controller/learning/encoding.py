@@ -4,28 +4,29 @@ A probe is a disc inside the body, of radius 0 on the outline. Its reading, the 
 is an upper bound on the clearance. The least reading is right where a corner of the body is nearest, and too large
 where an obstacle's corner points between two probes. The network learns that difference, which depends on the body
 and hardly on the place, so a large map needs no more training than a small one.
+
+Further probes lie close together on the outline. Only the model's ceiling reads them: see `proof`.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from lsb_cbf_controller.clearance.points import point_gap, wall_side
 from lsb_cbf_controller.geometry.footprint import Footprint
-from lsb_cbf_controller.geometry.planar import length
 from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.jit import kernel
+from lsb_cbf_controller.learning.overshoot import overshoots, point_distances
 from lsb_cbf_controller.learning.poses import extent_of
 
 _OUTLINE_PROBES, _MAX_CORNER_PROBES, _INNER_PROBES = 32, 20, 4
-_CELLS_A_SIZE = 16
-_ROUNDING = 1e-6
+_CELLS_A_SIZE, _CEILING_PROBES_A_GAP = 16, 4
+_OVERSHOOT, _PRECISION = 0.006, 0.001
+"""Sizes: by which the field may overstate a distance, and to which that is worked out."""
 _MAX_NODES = 4_000_000
 """Past this, cells grow, which keeps a model file within about 16 MB."""
 
@@ -35,7 +36,7 @@ class Encoding:
     """The field, and where the body reads it."""
 
     field: NDArray[np.float32]
-    """Signed metres to the nearest obstacle at the nodes of a grid, indexed [x, y]."""
+    """Signed metres to the nearest obstacle at the nodes of a grid, indexed [x, y]; a little less around corners."""
     origin: Array
     """Where node [0, 0] lies (2,)."""
     cell: float
@@ -44,6 +45,15 @@ class Encoding:
     """Rows (k, 3) of x, y and radius, in the robot's frame."""
     size: float
     """Half the diagonal of the body's box: the unit of length, so that one recipe serves robots of any size."""
+
+    @property
+    def heard(self) -> int:
+        """How many of the probes, from the first, the network reads."""
+        return min(len(self.probes), _OUTLINE_PROBES + _INNER_PROBES)
+
+    def overshoots(self, world: World) -> Array:
+        """For each cell of the field, a proven bound on how far it overstates the distance to the world's obstacles."""
+        return overshoots(world, self.field, self.origin, self.cell, _OVERSHOOT * self.size, _PRECISION * self.size)
 
 
 def encode(world: World, footprint: Footprint) -> Encoding:
@@ -57,21 +67,14 @@ def encode(world: World, footprint: Footprint) -> Encoding:
     nodes = low + cell * np.indices(counts).reshape(2, -1).T
     field = point_distances(world.tree, np.ascontiguousarray(nodes)).reshape(counts).astype(np.float32)
     # A repeated border makes the field flat across it, so a probe that is clamped there has the right slope: none.
-    return Encoding(np.pad(field, 1, mode="edge"), low - cell, cell, place_probes(footprint), size)
+    return _lowered(world, Encoding(np.pad(field, 1, mode="edge"), low - cell, cell, place_probes(footprint), size))
 
 
-@kernel
-def point_distances(tree: Array, points: Array) -> Array:
-    """Signed metres from points (n, 2) to a world's nearest obstacle. Quickest when each is near the one before."""
-    distances, last, step = np.empty(len(points)), 0.0, 1.0
-    for k in range(len(points)):
-        x, y = points[k, 0], points[k, 1]
-        if k:
-            step = length(x - points[k - 1, 0], y - points[k - 1, 1]) + _ROUNDING
-        # A distance changes by no more than the step. That bounds the search, and mostly settles the sign.
-        gap = point_gap(tree, x, y, abs(last) + step if k else math.inf)
-        distances[k] = last = gap if last > step else min(gap, wall_side(tree, x, y, abs(gap) + step)[0])
-    return distances
+def _lowered(world: World, encoding: Encoding) -> Encoding:
+    """Interpolation rounds off an obstacle's corners, and so overstates the room beside them."""
+    excess = np.pad(np.maximum(encoding.overshoots(world) - (_OVERSHOOT + _PRECISION) * encoding.size, 0.0), 1)
+    at_nodes = np.max([excess[:-1, :-1], excess[1:, :-1], excess[:-1, 1:], excess[1:, 1:]], axis=0)
+    return replace(encoding, field=(encoding.field - at_nodes).astype(np.float32))
 
 
 def place_probes(footprint: Footprint) -> Array:
@@ -84,7 +87,9 @@ def place_probes(footprint: Footprint) -> Array:
     inside = np.vstack([footprint.core[:2], lattice[shapely.contains_xy(body, *lattice.T)]])
     depths = shapely.distance(body.exterior, shapely.points(inside))
     deep = np.column_stack([inside, depths])[depths >= depths[0] / 2]
-    return np.vstack([np.column_stack([outline, np.zeros(len(outline))]), deep[_spread(deep[:, :2], _INNER_PROBES)]])
+    rim = np.column_stack([outline, np.zeros(len(outline))])
+    is_heard = np.arange(len(rim)) % _CEILING_PROBES_A_GAP == 0
+    return np.vstack([rim[is_heard], deep[_spread(deep[:, :2], _INNER_PROBES)], rim[~is_heard]])
 
 
 def _along_outline(vertices: Array) -> Array:
@@ -98,6 +103,7 @@ def _along_outline(vertices: Array) -> Array:
     pieces = np.ones(len(corners), dtype=int)
     while pieces.sum() < _OUTLINE_PROBES:
         pieces[np.argmax(gaps / pieces)] += 1
+    pieces *= _CEILING_PROBES_A_GAP
     stations = np.concatenate(
         [s + gap * np.arange(n) / n for s, gap, n in zip(along[corners], gaps, pieces, strict=True)]
     )

@@ -6,11 +6,10 @@ import numpy as np
 import onnx
 
 from lsb_cbf_controller.clearance import learned
-from lsb_cbf_controller.learning.graph import Graph
+from lsb_cbf_controller.learning.graph import OPSET, Graph
 from lsb_cbf_controller.learning.network import ClearanceNetwork
 
-_OPSET, _IR_VERSION = 17, 8
-"""Old enough for any ONNX Runtime of recent years."""
+_IR_VERSION = 8
 
 
 def export(network: ClearanceNetwork, fingerprint: str, error_bound: float) -> bytes:
@@ -28,11 +27,11 @@ def export(network: ClearanceNetwork, fingerprint: str, error_bound: float) -> b
             [_port(values, "n"), _port(gradients, "n", 3)],
             graph.constants,
         ),
-        opset_imports=[onnx.helper.make_opsetid("", _OPSET)],
+        opset_imports=[onnx.helper.make_opsetid("", OPSET)],
         ir_version=_IR_VERSION,
         producer_name="lsb_cbf_controller",
     )
-    metadata = {
+    metadata = network.metadata | {
         learned.VERSION_KEY: str(learned.FORMAT_VERSION),
         learned.FINGERPRINT_KEY: fingerprint,
         learned.ERROR_BOUND_KEY: repr(float(error_bound)),

@@ -1,4 +1,4 @@
-"""The encoding's field, read under its probes, as ONNX nodes with their derivative."""
+"""The encoding's field, read under its probes, as ONNX nodes with their derivative; and the model's ceiling."""
 
 from __future__ import annotations
 
@@ -9,8 +9,30 @@ import numpy as np
 from lsb_cbf_controller.learning.encoding import Encoding
 from lsb_cbf_controller.learning.graph import Graph, Pullback
 
+FIELD = "field"
+"""The name of its constant."""
+_HEADROOM = 0.004
+"""Sizes. The ceiling is so far above the least reading, so that it seldom cuts the network's smooth answer."""
 
-def field_under_probes(graph: Graph, encoding: Encoding, poses: str) -> tuple[str, Pullback]:
+
+def add_readings(graph: Graph, encoding: Encoding, poses: str) -> tuple[str, str, Pullback]:
+    """The readings (n, heard) that the network is given, the ceiling (n, 1) on its answer, and the first's pullback."""
+    op, unheard = graph.op, len(encoding.probes) - encoding.heard
+    field, field_back = _field_under_probes(graph, encoding, poses)
+    readings = op("Sub", field, encoding.probes[:, 2])
+    ceiling = op("Add", op("Max", op("ReduceMin", readings, axes=[1]), 0.0), headroom(encoding))
+    if not unheard:
+        return readings, ceiling, field_back
+    heard, _ = graph.split(readings, [encoding.heard, unheard])
+    return heard, ceiling, lambda slope: field_back(op("Pad", slope, graph.constant([0, 0, 0, unheard], np.int64)))
+
+
+def headroom(encoding: Encoding) -> float:
+    """Metres."""
+    return _HEADROOM * encoding.size
+
+
+def _field_under_probes(graph: Graph, encoding: Encoding, poses: str) -> tuple[str, Pullback]:
     """Metres (n, k), interpolated bilinearly."""
     op, count = graph.op, len(encoding.probes)
     columns, rows = encoding.field.shape
@@ -25,7 +47,9 @@ def field_under_probes(graph: Graph, encoding: Encoding, poses: str) -> tuple[st
     first = op("Clip", first, graph.constant(0, np.int32), graph.constant((columns - 1) * rows - 2, np.int32))
     corners = op("Add", first, graph.constant(np.reshape([0, 1, rows, rows + 1], (4, 1, 1)), np.int32))
     flat = op("Reshape", corners, graph.constant([-1], np.int64))
-    values = graph.cast(op("GatherElements", graph.constant(encoding.field.ravel(), np.float32), flat), np.float64)
+    values = graph.cast(
+        op("GatherElements", graph.constant(encoding.field.ravel(), np.float32, FIELD), flat), np.float64
+    )
     stacked = op("Reshape", values, graph.constant([-1, count], np.int64))
     low, up, right, both = graph.split_evenly(stacked, 4)
     rise_left, run_low = op("Sub", up, low), op("Sub", right, low)

@@ -29,6 +29,11 @@ class ClearanceNetwork(nn.Module, ABC):
         """The arithmetic of `forward`, then the chain rule: the clearances (n, 1) and their gradients (n, 3)."""
 
     @property
+    def metadata(self) -> dict[str, str]:
+        """What its file has to say beyond any model's."""
+        return {}
+
+    @property
     def weight_bytes(self) -> int:
         """The size of what is learned."""
         return sum(weights.nbytes for weights in self.parameters())

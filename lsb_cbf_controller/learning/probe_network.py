@@ -5,7 +5,8 @@ With the readings r of `encoding`, in units of the body's size:
     m = -t log sum exp(-r / t)                    a smooth minimum
     clearance = m + c MLP(softmax(-r / t), sigmoid(-(r - m) / s), sigmoid(-m / s))
 
-Every input is bounded, so far from obstacles and outside the world the answer stays near m.
+Every input is bounded, so far from obstacles and outside the world the answer stays near m. The file cuts that answer
+off at a ceiling, which is what `proof` bounds. Training and the gradient know nothing of it.
 """
 
 from __future__ import annotations
@@ -15,11 +16,13 @@ import torch
 from torch import Tensor, nn
 
 from lsb_cbf_controller.learning.encoding import Encoding
-from lsb_cbf_controller.learning.field_graph import field_under_probes
-from lsb_cbf_controller.learning.graph import Graph, trace
+from lsb_cbf_controller.learning.field_graph import add_readings
+from lsb_cbf_controller.learning.graph import Graph
 from lsb_cbf_controller.learning.layers import Residual
 from lsb_cbf_controller.learning.network import ClearanceNetwork
 from lsb_cbf_controller.learning.poses import SHALLOW
+from lsb_cbf_controller.learning.proof import layout_of
+from lsb_cbf_controller.learning.tracing import trace
 
 WIDTH = 32
 TEMPERATURE, SPREAD, CORRECTION = 0.02, 0.15, 0.05
@@ -43,8 +46,9 @@ class ProbeNetwork(ClearanceNetwork):
     def __init__(self, encoding: Encoding, width: int = WIDTH) -> None:
         super().__init__()
         self.encoding = encoding
-        for name in ("field", "origin", "probes"):
-            self.register_buffer(name, torch.from_numpy(getattr(encoding, name)), persistent=False)
+        buffers = {"field": encoding.field, "origin": encoding.origin, "probes": encoding.probes[: encoding.heard]}
+        for name, values in buffers.items():
+            self.register_buffer(name, torch.from_numpy(values), persistent=False)
         blocks = [
             Residual(nn.Sequential(nn.SiLU(), nn.Linear(width, width), nn.SiLU(), nn.Linear(width, width)))
             for _ in range(_BLOCKS)
@@ -53,7 +57,11 @@ class ProbeNetwork(ClearanceNetwork):
         # Training starts from m itself, so even a run that is stopped at once gives a usable model.
         nn.init.zeros_(head.weight)
         nn.init.zeros_(head.bias)
-        self.mlp = nn.Sequential(nn.Linear(2 * len(encoding.probes) + 1, width), *blocks, head)
+        self.mlp = nn.Sequential(nn.Linear(2 * encoding.heard + 1, width), *blocks, head)
+
+    @property
+    def metadata(self) -> dict[str, str]:
+        return layout_of(self.encoding)
 
     def features(self, poses: Tensor) -> Tensor:
         readings = self._readings(poses)
@@ -74,9 +82,9 @@ class ProbeNetwork(ClearanceNetwork):
         return (weights * errors**2).mean()
 
     def add_to(self, graph: Graph, poses: str) -> tuple[str, str]:
-        op, size, count = graph.op, self.encoding.size, len(self.encoding.probes)
-        field, field_back = field_under_probes(graph, self.encoding, poses)
-        logits = op("Mul", op("Sub", field, self.encoding.probes[:, 2]), -1 / (size * TEMPERATURE))  # -r / t
+        op, size, count = graph.op, self.encoding.size, self.encoding.heard
+        readings, ceiling, readings_back = add_readings(graph, self.encoding, poses)
+        logits = op("Mul", readings, -1 / (size * TEMPERATURE))  # -r / t
         peak = op("ReduceMax", logits, axes=[1])
         powers = op("Exp", op("Sub", logits, peak))
         level = op("Add", peak, op("Log", op("MatMul", powers, np.ones((count, 1)))))  # -m / t
@@ -85,11 +93,11 @@ class ProbeNetwork(ClearanceNetwork):
             output, by_logits = self._add_correction(graph, gaps)
         correction = op("Mul", graph.cast(output, np.float64), size * CORRECTION)
         clearance = op("Sub", correction, op("Mul", level, size * TEMPERATURE))
-        return clearance, field_back(graph.cast(by_logits, np.float64))
+        return op("Min", clearance, ceiling), readings_back(graph.cast(by_logits, np.float64))
 
     def _add_correction(self, graph: Graph, gaps: str) -> tuple[str, str]:
         """The MLP's output for `gaps` = -(r - m, m) / t, and the derivative of the whole clearance by the readings."""
-        op, count = graph.op, len(self.encoding.probes)
+        op, count = graph.op, self.encoding.heard
         # The softmax is m's derivative.
         weights = op("Exp", op("Max", graph.split(gaps, [count, 1])[0], LEAST_EXPONENT))
         gates = op("Sigmoid", op("Mul", gaps, TEMPERATURE / SPREAD))

@@ -14,10 +14,11 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from lsb_cbf_controller.learning.graph import Graph, trace
+from lsb_cbf_controller.learning.graph import Graph
 from lsb_cbf_controller.learning.layers import Residual
 from lsb_cbf_controller.learning.network import ClearanceNetwork
 from lsb_cbf_controller.learning.poses import Labelled
+from lsb_cbf_controller.learning.tracing import trace
 
 WIDTH = 128
 """What two cores can train. The paper's is `PRINTED_WIDTH`."""

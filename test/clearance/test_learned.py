@@ -28,7 +28,7 @@ def test_a_shipped_model_is_small_fits_the_maze_and_is_accurate_on_fresh_poses(n
     figures = evaluate_model(model, maze, footprint(name), seed=7, count=30_000).figures()
     assert file.stat().st_size <= 1e6
     assert figures["rmse"] <= 0.002
-    assert figures["over_prediction_p99_9"] <= model.error_bound <= 0.01
+    assert figures["over_prediction_max"] <= model.error_bound <= 0.01
 
 
 def test_poses_outside_the_world_or_not_finite_are_given_no_room():
@@ -68,8 +68,8 @@ def edited(**metadata):
         (lambda: CROSS.read_bytes().replace(b"gradient", b"gradiant"), "does not map pose"),
         (lambda: edited(format_version="2"), "format_version 2 is newer"),
         (lambda: edited(format_version=""), "not a clearance model"),
-        (lambda: edited(error_bound="-1"), "error_bound"),
-        (lambda: edited(error_bound="nan"), "error_bound"),
+        (lambda: edited(proven_bound="-1"), "proven_bound"),
+        (lambda: edited(proven_bound="nan"), "proven_bound"),
     ],
 )
 def test_a_file_that_cannot_be_trusted_is_refused_in_one_line_that_names_it(tmp_path, capfd, content, words):

@@ -16,14 +16,15 @@ def test_every_probe_lies_inside_the_body_and_none_leaves_a_long_gap(corners):
     assert (shapely.distance(body, centres) < 1e-9).all()
     np.testing.assert_allclose(shapely.distance(body.exterior, centres), probes[:, 2], atol=1e-9)
     outline = shapely.points(shapely.get_coordinates(body.exterior.segmentize(0.01)))
-    assert shapely.distance(outline, shapely.multipoints(centres)).max() < body.length / 32
+    assert shapely.distance(outline, shapely.multipoints(centres)).max() < body.length / 128
 
 
-def test_the_field_is_the_signed_distance_at_its_nodes(room, ell):
+def test_the_field_is_the_signed_distance_at_its_nodes_or_a_little_less(room, ell):
     encoding = encode(room, ell)
     free = shapely.box(*room.extent).difference(shapely.union_all([shapely.Polygon(p) for p in room.polygons]))
     free = free.difference(shapely.Point(room.circles[0, :2]).buffer(room.circles[0, 2], quad_segs=32))
     index = np.random.default_rng(0).integers(1, np.array(encoding.field.shape) - 1, (3000, 2))
     nodes = shapely.points(encoding.origin + encoding.cell * index)
     expected = shapely.distance(free.boundary, nodes) * np.where(shapely.contains(free, nodes), 1, -1)
-    np.testing.assert_allclose(encoding.field[tuple(index.T)], expected, atol=1e-4)
+    lowered = expected - encoding.field[tuple(index.T)]
+    assert -1e-4 < lowered.min() <= np.quantile(lowered, 0.98) < 1e-4 < lowered.max() < encoding.cell

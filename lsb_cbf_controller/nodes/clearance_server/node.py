@@ -32,7 +32,8 @@ class ClearanceServer(process.ProcessNode):
         if settings["robot"] and settings["map"]:
             self._model.require(load_world(settings["map"]), load_robot(robot_file(settings["robot"])).footprint)
         self.create_service(GetClearance, "get_clearance", self._answer)
-        self.get_logger().info(f"serving {self._file}, error bound {1e3 * self._model.error_bound:.1f} mm")
+        kind = "proven" if self._model.is_proven else "sampled"
+        self.get_logger().info(f"serving {self._file}, {kind} error bound {1e3 * self._model.error_bound:.1f} mm")
 
     def _answer(self, request: GetClearance.Request, response: GetClearance.Response) -> GetClearance.Response:
         poses = np.array(request.poses)
