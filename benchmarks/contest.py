@@ -42,7 +42,7 @@ def paper(case: Case) -> Navigator:
 
 
 def mppi(case: Case, tuning: Tuning = Tuning()) -> Navigator:  # noqa: B008
-    parts = Parts(MppiController(case.robot, tuning), guarded=False, mission=UnaidedMission)
+    parts = Parts(MppiController(case.robot, tuning), guarded=False, mission=UnaidedMission, horizon=tuning.horizon)
     return CustomNavigator(case.robot, case.world, parts)
 
 

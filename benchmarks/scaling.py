@@ -11,7 +11,6 @@ from benchmarks.contest import drive
 from benchmarks.report import Options, table
 from benchmarks.yardstick import yardstick_ms
 from lsb_cbf_controller.control.nlp import HORIZON
-from lsb_cbf_controller.control.tracker import Tracker
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Goal, Pose
 from lsb_cbf_controller.geometry.world import World
@@ -55,7 +54,7 @@ def _step_ms(horizon: int, vertices: int, obstacles: int) -> np.ndarray:
     poles = poles[np.abs(poles[:, 1] - 0.6 * np.sin(poles[:, 0])) > _LANE][:obstacles]
     world = World((-1, -2, 11, 2), circles=np.column_stack([poles, np.full(obstacles, 0.02)]))
     case = Case(robot, world, Pose(-0.5, 0, 0), (Goal(10.5, 0),))
-    trip = drive(CustomNavigator(robot, world, Parts(Tracker(robot, None, horizon))), case)
+    trip = drive(CustomNavigator(robot, world, Parts(horizon=horizon)), case)
     if not trip.reached:
         raise RuntimeError(f"horizon {horizon}, {vertices} vertices, {obstacles} obstacles: {trip.run.reason}")
     return np.percentile(trip.cpu_ms, [50, 99])

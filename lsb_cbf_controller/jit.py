@@ -15,10 +15,11 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
@@ -86,7 +87,12 @@ class _DiskCache(caching.NullCache):
             return None
         # Machine code needs only Numba's runtime. Refreshing the whole compiler would double the time to start.
         rtsys.initialize(target_context)
-        return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        parts = pickle.loads(payload)
+        loaded, (_, _, (_, bitcode)) = compiler.CompileResult._rebuild(target_context, *parts), parts[0]
+        # Only compiling a caller needs the parsed bitcode, and that of all kernels would take 40 MB.
+        loaded.library._shared_module = None
+        loaded.library._get_module_for_linking = partial(llvmlite.binding.parse_bitcode, bitcode)
+        return loaded
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         entry, payload = self._entry(sig, cres.codegen), serialize.dumps(cres._reduce())

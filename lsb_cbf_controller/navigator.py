@@ -12,6 +12,7 @@ import numpy as np
 
 from lsb_cbf_controller.clearance.source import ClearanceFeed
 from lsb_cbf_controller.control.controller import Controller, Proposal
+from lsb_cbf_controller.control.nlp import HORIZON
 from lsb_cbf_controller.control.tracker import Tracker
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.estimation.estimator import Estimator
@@ -61,6 +62,8 @@ class Parts(NamedTuple):
     mission: type[Mission] = Mission
     predicts: bool = True
     """Without it, whatever scans show is taken to stand still."""
+    horizon: int = HORIZON
+    """Ticks that the controller looks ahead."""
 
 
 class Navigator:
@@ -88,7 +91,7 @@ class Navigator:
         self._surroundings = Surroundings(robot, world, lidar=lidar, allow_unknown=allow_unknown, tracks=parts.predicts)
         self._trip = Trip(robot, self._surroundings, executor or InlineExecutor(), parts.mission, patience)
         self._enquiries = Enquiries(self._surroundings, self._trip.desk)
-        self._controller = parts.controller or Tracker(robot)
+        self._controller, self._horizon = parts.controller or Tracker(robot, horizon=parts.horizon), parts.horizon
         self._guard = Guard(robot, self._surroundings.is_known) if parts.guarded else Unguarded(robot)
 
     @property
@@ -172,7 +175,7 @@ class Navigator:
 
         ahead = base.ahead(fix.pose)  # All that follows is about where this command will take effect.
         trip.advance(estimate, fix, ahead, base, guard.stop)
-        situation = trip.situation(ahead, base, guard.stop)  # With the way past movers, if any are near.
+        situation = trip.situation(ahead, base, guard.stop, self._horizon)  # With the way past movers, if any are near.
         if situation is None:
             trip.note(was_proposed=False)
             return self._report(guard.brake_among(known.obstacles.suspected, ahead, known.clearance(ahead)), fix.pose)

@@ -32,11 +32,11 @@ from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.route.knots import knots_of_stop
 from lsb_cbf_controller.robot.aiming import closing_speed, toward_line, within_limits
 from lsb_cbf_controller.robot.arcs import NO_ARC
-from lsb_cbf_controller.robot.controls import controls_after, controls_of, twist_of
+from lsb_cbf_controller.robot.controls import controls_after, controls_of, reachable, twist_of
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.joins import glide
 from lsb_cbf_controller.robot.steering import left_standing
-from lsb_cbf_controller.robot.stops import ticks_to_stop
+from lsb_cbf_controller.robot.stops import stop_on_arc
 from lsb_cbf_controller.safety.guard import Guard
 from lsb_cbf_controller.safety.nearest import admit_nearest
 from lsb_cbf_controller.safety.yielding import yields
@@ -78,7 +78,7 @@ def warm_up() -> None:
     follower = Follower(route, robot)
     follower.locate(start)
     follower.jump_to(follower.position)
-    ticks_to_stop(limits, left_standing(limits, (*REST,)))
+    stop_on_arc(limits, left_standing(limits, reachable(limits, NO_ARC, NO_ARC)))
     poses, twists = follower.reference(REST, LOOKAHEAD_TICKS, 1.0, (0.0, 0.0), 1.0)
     situation = Situation(start, known.clearance(start), REST, limits, 0.01, known.obstacles, poses, twists, poses, ())
     situation = GivingWay(robot, known).steer(situation._replace(movers=known.movers), follower)

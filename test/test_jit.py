@@ -77,6 +77,12 @@ def test_a_kernel_is_cached_and_a_damaged_entry_is_rebuilt(tmp_path):
     assert [answer(), answer()] == [["5.0", "0"], ["5.0", "1"]]
 
 
+def test_a_new_kernel_can_call_one_that_was_loaded_from_the_cache(tmp_path):
+    python(ONE_KERNEL, XDG_CACHE_HOME=str(tmp_path))
+    caller = "from lsb_cbf_controller.robot.arcs import travel; print(travel((3.0, 1.0, 4.0)))"
+    assert python(ONE_KERNEL + caller, XDG_CACHE_HOME=str(tmp_path)).stdout.split() == ["5.0", "1", "5.0"]
+
+
 def test_without_a_writable_cache_or_a_c_compiler_it_works_and_says_so(tmp_path):
     (tmp_path / "file").touch()
     done = python(ONE_KERNEL, XDG_CACHE_HOME=str(tmp_path / "file"), PATH=str(tmp_path))

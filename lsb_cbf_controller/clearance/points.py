@@ -101,18 +101,30 @@ def shapes_near(tree: Array, x: float, y: float, radius: float) -> int:
 
 
 @kernel
-def is_near(tree: Array, x: float, y: float, within: float) -> bool:
-    """Whether any edge or circle is within a distance of a point."""
+def shape_is_near(tree: Array, row: int, x: float, y: float, within: float) -> bool:
+    """Whether one edge or circle is within a distance of a point."""
+    u, v, _ = foot(x, y, tree[row, X0], tree[row, Y0], tree[row, X1], tree[row, Y1])
+    return bool(u * u + v * v < (within + tree[row, RADIUS]) ** 2)
+
+
+@kernel
+def row_near(tree: Array, x: float, y: float, within: float) -> int:
+    """The first of which that holds, or -1."""
     row = 0
     while row < len(tree):
         if not tree[row, JUMP]:
-            u, v, _ = foot(x, y, tree[row, X0], tree[row, Y0], tree[row, X1], tree[row, Y1])
-            if u * u + v * v < (within + tree[row, RADIUS]) ** 2:
-                return True
+            if shape_is_near(tree, row, x, y, within):
+                return row
         elif (
             box_gap_squared(x - tree[row, MID_X], y - tree[row, MID_Y], tree[row, HALF_X], tree[row, HALF_Y])
             > within**2
         ):
             row += int(tree[row, JUMP]) - 1
         row += 1
-    return False
+    return -1
+
+
+@kernel
+def is_near(tree: Array, x: float, y: float, within: float) -> bool:
+    """Whether it holds of any."""
+    return row_near(tree, x, y, within) >= 0

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import BY_X, BY_Y, BY_YAW, VALUE, nearest
+from lsb_cbf_controller.clearance.body import BY_X, BY_Y, BY_YAW, VALUE, nearest, point_travel
 from lsb_cbf_controller.clearance.forecasts import tube_contact
 from lsb_cbf_controller.clearance.source import ClearanceFeed, Clearances
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.planar import put
-from lsb_cbf_controller.geometry.pose import TICK, Array
+from lsb_cbf_controller.geometry.pose import TICK, YAW, Array, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import pose_at
 from lsb_cbf_controller.situation import Obstacles
@@ -20,6 +21,7 @@ _WIDEST = 3.0
 """Reaches. A wider ball would change nothing, and costs more to measure."""
 _ABOVE_THE_GUARD = 0.001
 """Reaches. The optimiser's floor is above the guard's, so a plan that just meets it is still accepted."""
+_NO_ANSWER = Clearances(np.empty(0), np.empty((0, 3)))
 
 
 class Balls(NamedTuple):
@@ -51,17 +53,11 @@ class BallSource:
         """The balls at these centres, which are a tick apart from the next tick on."""
         body, reach = self._footprint.packed, self._footprint.reach
         floor += min(_ABOVE_THE_GUARD * reach, floor / 10)
-        rooms = np.full((len(centres), 4), np.nan)
-        answer = self._answer(centres)
+        answer, reason = self._answer(centres), "the gap is too tight for the model's error bound"
         if isinstance(answer, str):
-            reason = answer
-        else:
-            rooms[:, VALUE], rooms[:, BY_X:] = answer.values - answer.error_bound - floor, answer.gradients
-            # A ball that is smaller than the network's error has been mostly eaten by it.
-            rooms[rooms[:, VALUE] < answer.error_bound, 0] = np.nan
-            reason = "the gap is too tight for the model's error bound"
-        learned, scanned = _complete(
-            obstacles.everything, obstacles.scanned, body, centres, floor, _WIDEST * reach, rooms
+            answer, reason = _NO_ANSWER, answer
+        rooms, learned, scanned = _rooms(
+            obstacles.everything, obstacles.scanned, body, centres, floor, _WIDEST * reach, *answer
         )
         if scanned:
             reason = "scans show what the map does not"
@@ -75,27 +71,46 @@ class BallSource:
         if self._asked is not centres:
             return "the plan has just changed, so the model was not asked"
         answer = self._feed.answer()
-        if isinstance(answer, str) or (answer.values.shape, answer.gradients.shape) == ((len(centres),), centres.shape):
+        if isinstance(answer, str):
             return answer
-        return "the model's answer has the wrong size"
+        values, gradients = np.ascontiguousarray(answer.values, float), np.ascontiguousarray(answer.gradients, float)
+        if (values.shape, gradients.shape) != ((len(centres),), centres.shape):
+            return "the model's answer has the wrong size"
+        return Clearances(values, gradients, float(answer.error_bound))
 
 
 @kernel
-def _complete(
-    everything: Array, scanned: Array, body: Array, centres: Array, floor: float, widest: float, rooms: Array
-) -> tuple[int, int]:
-    """Measure exactly each row that is not finite, or that scans undercut. Counts the rows kept, and undercut."""
-    kept, undercut = 0, 0
+def _rooms(
+    everything: Array,
+    scanned: Array,
+    body: Array,
+    centres: Array,
+    floor: float,
+    widest: float,
+    values: Array,
+    gradients: Array,
+    error: float,
+) -> tuple[Array, int, int]:
+    """A model's rooms where they will do, and exact ones elsewhere. Counts the first, and those that scans undercut."""
+    rooms, kept, undercut = np.empty((len(centres), 4)), 0, 0
+    measured_at, clearance = pose_at(centres, 0), np.inf
     for k in range(len(centres)):
-        pose, radius = pose_at(centres, k), min(rooms[k, VALUE], widest)
-        if np.isfinite(rooms[k, VALUE] + rooms[k, BY_X] + rooms[k, BY_Y] + rooms[k, BY_YAW]):
+        pose, radius = pose_at(centres, k), values[k] - error - floor if len(values) else np.nan
+        # A ball that is smaller than the network's error has been mostly eaten by it.
+        if radius >= error and math.isfinite(radius + sum(pose_at(gradients, k))):
+            radius = min(radius, widest)
             if nearest(scanned, body, pose, floor + 2 * radius)[VALUE] >= floor + radius:
-                rooms[k, VALUE], kept = radius, kept + 1
+                put(rooms, k, (radius, *pose_at(gradients, k)))
+                kept += 1
                 continue
             undercut += 1
-        put(rooms, k, nearest(everything, body, pose, floor + widest))
-        rooms[k, VALUE] -= floor
-    return kept, undercut
+        # The last clearance bounds this one, which spares most of the search.
+        moved = point_travel(body, (pose[X] - measured_at[X], pose[YAW] - measured_at[YAW], pose[Y] - measured_at[Y]))
+        cap = min(max(clearance, 0.0) + moved + 1e-6, floor + widest)
+        clearance, by_x, by_y, by_yaw = nearest(everything, body, pose, cap)
+        put(rooms, k, (clearance - floor, by_x, by_y, by_yaw))
+        measured_at = pose
+    return rooms, kept, undercut
 
 
 @kernel

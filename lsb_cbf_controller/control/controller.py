@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,14 +10,13 @@ from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.situation import Situation
 
 
-@dataclass(frozen=True)
-class Proposal:
+class Proposal(NamedTuple):
     """A plan for the next ticks. Nothing in it is trusted."""
 
     twists: Array
     """Rows (n, 3), a tick each; the first is the command."""
-    horizon: Array = field(default_factory=lambda: np.empty((0, 3)))
-    balls: Array = field(default_factory=lambda: np.empty((0, 4)))
+    horizon: Array = np.empty((0, 3))
+    balls: Array = np.empty((0, 4))
     learned_balls: int = 0
     source_reason: str = ""
     """As in `Step`, like the three before it."""

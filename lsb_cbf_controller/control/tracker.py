@@ -15,7 +15,7 @@ from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
 from lsb_cbf_controller.geometry.pose import SIDE, TICK, TURN, YAW, Array, Triple, V, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.aiming import mending
-from lsb_cbf_controller.robot.arcs import arc_at, rollout
+from lsb_cbf_controller.robot.arcs import arc_at, pose_at, rollout
 from lsb_cbf_controller.robot.controls import (
     ControlUnits,
     command_for,
@@ -55,13 +55,12 @@ class Tracker:
         balls = self._balls.measure(
             expected if centres is None else centres, situation.obstacles, situation.movers, situation.floor
         )
-        _fill(nlp.stages, scales, limits, self._reach, pose, situation.poses, reference, expected, *balls[:2])
+        drawn = _fill(nlp.stages, scales, limits, self._reach, pose, situation.poses, reference, expected, *balls[:2])
         twists, poses = _extended(nlp.solve(), scales, limits, pose, reference)
         self._shifted = (twists[1:], poses[1:]) if math.isfinite(sum(poses[-1].tolist())) else None
         if self._shifted:
             _, centres = self._shifted
             self._balls.prefetch(centres, situation.obstacles)
-        drawn = np.column_stack([balls.centres, np.maximum(balls.rooms[:, VALUE], 0.0)])
         return Proposal(twists[:-1], poses[:-1], drawn, balls.learned, balls.reason)
 
 
@@ -119,8 +118,9 @@ def _fill(
     expected: Array,
     centres: Array,
     rooms: Array,
-) -> None:
-    """Write the NLP's parameters in the order of its columns, in the robot's frame and in reaches."""
+) -> Array:
+    """Write the NLP's parameters by its columns, in the robot's frame and in reaches. Returns `Step.balls`."""
+    drawn = np.empty((len(stages), 4))
     cos, sin = math.cos(pose[YAW]), math.sin(pose[YAW])
     for k in range(len(stages)):
         v, turning, vy = controls_of(limits, arc_at(twists, k, 0))
@@ -141,3 +141,5 @@ def _fill(
         size = max(math.sqrt(x * x + y * y + (rooms[k, BY_YAW] / reach) ** 2), 1.0)
         reward = (pull * x / size, pull * y / size, pull * rooms[k, BY_YAW] / reach / size)
         put(stages, k, (*reference, heading_back, *ball, *reward))
+        put(drawn, k, (*pose_at(centres, k), max(rooms[k, VALUE], 0.0)))
+    return drawn

@@ -28,8 +28,7 @@ class Estimator:
         self.wheels = Wheels(robot)
         self.in_control = False
         """Whether the base is following our commands. Between trips, something else may drive it."""
-        self.rolls = False
-        """Whether this tick's measured twist shows it moving."""
+        self._measured: OmniTwist | None = None
         self._now, self._told = math.nan, REST
         """The second is the newest command, with a car's wheels where they then are."""
         self.forget()
@@ -43,6 +42,11 @@ class Estimator:
     def is_told_to_stand(self) -> bool:
         """Whether the wheels have been told to stand, and nothing else is on its way."""
         return self._sent.at_rest
+
+    @property
+    def rolls(self) -> bool:
+        """Whether this tick's measured twist shows the base moving."""
+        return self._measured is not None and free_time(self._robot.limits, (*self._measured,)) > _STANDING
 
     @property
     def lead(self) -> float:
@@ -78,7 +82,7 @@ class Estimator:
     def keep_time(self, now: float, measured: OmniTwist | None = None, *, has_goal: bool = False) -> Lapse:
         """Notice ticks that were missed, and a robot that is already moving when its goal comes."""
         gap, self._now = now - self._now, now
-        self.rolls = measured is not None and free_time(self._robot.limits, (*measured,)) > _STANDING
+        self._measured = measured
         missed = round(gap / TICK) - 1 if 1.5 * TICK < gap < math.inf else 0
         if missed and self.in_control and missed * TICK <= self._robot.max_stall + TICK / 2:
             for _ in range(missed):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from operator import mul
 
 from lsb_cbf_controller.geometry.pose import OmniTwist, Pose, wrap
 
 _MEMORY = 0.9
 """The share of the last estimate that is kept each tick."""
 _NOISE_MEMORY = 0.95
-_SIGMAS = 3.0
+_SIGMAS, _CLEAN = 3.0, 1e-9
 _JUMP = 0.25
 """Reaches. A surprise larger than this, and than the noise explains, is a correction by the localiser."""
 _LONGEST_GAP = 0.5
@@ -40,18 +41,20 @@ class PoseFilter:
         estimate, jump = measured, None
         if self._last is not None and 0 <= now - self._last[0] <= _LONGEST_GAP:
             then, last_measured, last_estimate = self._last
-            surprise = _difference(measured, last_measured.advance(twist, now - then))
-            predicted = last_estimate.advance(twist, now - then)
+            reckoned = last_measured.advance(twist, now - then)
+            surprise = _difference(measured, reckoned)
+            predicted = reckoned if last_estimate is last_measured else last_estimate.advance(twist, now - then)
             if math.hypot(*surprise[:2]) + self._reach * abs(surprise[2]) > _JUMP * self._reach + 6 * self.noise:
                 jump, self._surprise = measured.compose(predicted.inverse()), (0.0, 0.0, 0.0)
             else:
                 self._learn(surprise)
-                estimate = self._blend(measured, predicted)
+                is_clean = max(self._variance, self._yaw_variance) < _CLEAN**2
+                estimate = measured if is_clean else self._blend(measured, predicted)
         self._last = (now, measured, estimate)
         return estimate, jump
 
     def _learn(self, surprise: tuple[float, float, float]) -> None:
-        x, y, yaw = (new * old for new, old in zip(surprise, self._surprise, strict=True))
+        x, y, yaw = map(mul, surprise, self._surprise)
         self._variance += (1 - _NOISE_MEMORY) * (-(x + y) / 2 - self._variance)
         self._yaw_variance += (1 - _NOISE_MEMORY) * (-yaw - self._yaw_variance)
         self._surprise = surprise

@@ -20,7 +20,7 @@ class ResponseFit:
 
     def __init__(self, speed: float, accel: float) -> None:
         self._speed, self._accel = speed, accel
-        self._sums = [0.0] * 5
+        self._sums = (0.0, 0.0, 0.0, 0.0, 0.0)
         self.lag, self.gain = 0.0, 1.0
         self.ignorance = 1.0
         """How much of the gain is still assumed rather than measured: 1 to 0."""
@@ -48,8 +48,14 @@ class ResponseFit:
         a, b = self._command / self._speed, -change / TICK / self._accel
         miss = self._motion - self._command
         keep = 1 - (a * a / 4 + b * b) * TICK / _MEMORY
-        terms = (a * a, a * b, b * b, a * miss, b * miss)
-        self._sums = [keep * total + TICK * term for total, term in zip(self._sums, terms, strict=True)]
+        (aa, ab, bb, am, bm), ta, tb = self._sums, TICK * a, TICK * b
+        self._sums = (
+            keep * aa + ta * a,
+            keep * ab + ta * b,
+            keep * bb + tb * b,
+            keep * am + ta * miss,
+            keep * bm + tb * miss,
+        )
         self._solve()
 
     def _solve(self) -> None:

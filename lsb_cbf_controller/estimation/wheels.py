@@ -79,5 +79,5 @@ class Wheels:
 
     def ahead(self, pose: Pose) -> Pose:
         """The pose once the wheels have paid their debt. It answers commands at once, so it is the one to control."""
-        debt = self.meant(OmniTwist(*[fit.debt for fit in self._fits]))
-        return pose.advance(debt, 1.0) if any(debt) else pose
+        debts = [fit.debt for fit in self._fits]
+        return pose.advance(self.meant(OmniTwist(*debts)), 1.0) if any(debts) else pose

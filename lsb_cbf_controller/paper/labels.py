@@ -12,8 +12,8 @@ from lsb_cbf_controller.clearance.exact import ExactClearance
 from lsb_cbf_controller.geometry.footprint import Footprint
 from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.geometry.world import World
-from lsb_cbf_controller.learning.encoding import point_distances
 from lsb_cbf_controller.learning.evaluation import every_heading
+from lsb_cbf_controller.learning.overshoot import point_distances
 from lsb_cbf_controller.learning.poses import Labelled, extent_of
 
 HEADINGS = 24

@@ -9,7 +9,7 @@ import numpy as np
 from lsb_cbf_controller.clearance.body import VALUE, corner_contact
 from lsb_cbf_controller.estimation.trail import TIME
 from lsb_cbf_controller.geometry.footprint import LEVER, ROUNDING, SIZE
-from lsb_cbf_controller.geometry.planar import into, length, put, wrapped
+from lsb_cbf_controller.geometry.planar import into, length, put
 from lsb_cbf_controller.geometry.pose import YAW, Array, Pair, Triple, X, Y
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.robot.arcs import pose_at
@@ -87,9 +87,15 @@ def _is_own(body: Array, beams: Array, k: int, range_min: float) -> bool:
 @kernel
 def aim(beams: Array, body: Array, mount: Triple, first: float, step: float, range_min: float) -> None:
     """Point the beams from the lidar's mount, in the base's frame, and drop those that end on the robot itself."""
+    cos, sin, step_cos, step_sin = (
+        math.cos(mount[YAW] + first),
+        math.sin(mount[YAW] + first),
+        math.cos(step),
+        math.sin(step),
+    )
     for k in range(len(beams)):
-        bearing = mount[YAW] + first + k * step
-        put(beams, k, (mount[X], mount[Y], math.cos(bearing), math.sin(bearing)))
+        put(beams, k, (mount[X], mount[Y], cos, sin))
+        cos, sin = into(cos, sin, step_cos, -step_sin)
         if beams[k, KIND] == HIT and _is_own(body, beams, k, range_min):
             beams[k, KIND] = NOTHING
 
@@ -138,10 +144,19 @@ def seen_from(beams: Array, k: int, x: float, y: float) -> Pair:
 
 
 @kernel
-def beam_before(beams: Array, step: float, middle: float, x: float, y: float) -> int:
-    """The beam after which the sweep passed a point, where `middle` is the middle beam's bearing; or -1."""
+def _rough_bearing(x: float, y: float) -> float:
+    """`math.atan2` to within 0.002 rad, in a quarter of the time."""
+    slope = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
+    angle = slope * (math.pi / 4 + (1 - slope) * (0.2447 + 0.0663 * slope))
+    angle = angle if abs(x) >= abs(y) else math.pi / 2 - angle
+    return math.copysign(angle if x >= 0 else math.pi - angle, y)
+
+
+@kernel
+def beam_before(beams: Array, step: float, x: float, y: float) -> int:
+    """The beam after which the sweep passed a point; or -1."""
     count, k = len(beams), len(beams) // 2
-    place = k + wrapped(math.atan2(y - beams[k, FROM_Y], x - beams[k, FROM_X]) - middle) / step
+    place = k + _rough_bearing(*seen_from(beams, k, x, y)) / step
     for _ in range(3):  # The base moves during a sweep, so each beam has its own origin.
         k = min(max(round(place), 0), count - 1)
         along, aside = seen_from(beams, k, x, y)
@@ -153,9 +168,3 @@ def beam_before(beams: Array, step: float, middle: float, x: float, y: float) ->
                 return int(place)
             return count - 1 if count * abs(step) > math.tau - 1.5 * abs(step) else -1
     return -1
-
-
-@kernel
-def middle_bearing(beams: Array) -> float:
-    """That of the middle beam."""
-    return math.atan2(beams[len(beams) // 2, SIN], beams[len(beams) // 2, COS])

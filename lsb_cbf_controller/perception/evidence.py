@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.points import is_near
+from lsb_cbf_controller.clearance.points import row_near, shape_is_near
 from lsb_cbf_controller.geometry.planar import foot, length, put
 from lsb_cbf_controller.geometry.pose import Array, X, Y
 from lsb_cbf_controller.geometry.tree import RADIUS, X0, X1, Y0, Y1
@@ -27,7 +27,6 @@ from lsb_cbf_controller.perception.beams import (
     SIN,
     beam_before,
     end_of,
-    middle_bearing,
     seen_from,
 )
 
@@ -54,11 +53,13 @@ _MOST_NEIGHBOURS = 16
 @kernel
 def mark_mapped(beams: Array, tree: Array, slack: float) -> None:
     """Mark the hits that are within `slack`, and their noise, of the map."""
-    for k in range(len(beams)):
+    last = -1
+    for k in range(len(beams) if len(tree) else 0):
         if beams[k, KIND] == HIT:
-            within = slack + _SIGMAS * beams[k, NOISE]
-            if is_near(tree, *end_of(beams, k), within):
-                beams[k, KIND] = MAPPED
+            (x, y), within = end_of(beams, k), slack + _SIGMAS * beams[k, NOISE]
+            # Most hits lie on the same wall as the one before.
+            last = last if last >= 0 and shape_is_near(tree, last, x, y, within) else row_near(tree, x, y, within)
+            beams[k, KIND] = MAPPED if last >= 0 else HIT
 
 
 @kernel
@@ -122,10 +123,10 @@ def _agree(beams: Array, before: int, point: Array, radius: float, heirs: Array)
 @kernel
 def weigh(beams: Array, step: float, points: Array, radius: float, tick: float, wakes: Array) -> Array:
     """Update the points (n, POINT_COLUMNS) of discs by a sweep, and return the new ones. Some end without evidence."""
-    heirs, middle = np.zeros(len(beams)), middle_bearing(beams)
+    heirs = np.zeros(len(beams))
     for row in range(len(points)):
         point = points[row]
-        before = beam_before(beams, step, middle, point[X], point[Y])
+        before = beam_before(beams, step, point[X], point[Y])
         if before < 0:
             continue
         count, beyond, has_heir = _agree(beams, before, point, radius, heirs)

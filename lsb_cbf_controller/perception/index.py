@@ -16,6 +16,7 @@ from lsb_cbf_controller.situation import Obstacles
 
 Trees = tuple[Array, Array]
 """Of what a memory has confirmed, and of the rest."""
+NO_TREES = np.empty((0, COLUMNS)), np.empty((0, COLUMNS))
 
 
 class ObstacleIndex:
@@ -30,7 +31,7 @@ class ObstacleIndex:
     def __init__(self, footprint: Footprint, world: World, spare_rows: int) -> None:
         self._footprint, self._spare_rows = footprint, spare_rows
         self._rows = self._fences = np.empty((0, COLUMNS))
-        self._of_scans = self._of_clouds = self._rows, self._rows
+        self._of_scans = self._of_clouds = NO_TREES
         self._measured_at: Pose | None = None
         self._clearance = math.nan
         self._adopt(world)
@@ -47,7 +48,12 @@ class ObstacleIndex:
 
     def set_scanned(self, of_scans: Trees, of_clouds: Trees) -> None:
         """Use these trees. The confirmed ones are copied once more, so that the planner's thread can keep them."""
-        self._of_scans, self._of_clouds = of_scans, of_clouds
+        if of_scans is not self._of_scans or of_clouds is not self._of_clouds:
+            self._of_scans, self._of_clouds = of_scans, of_clouds
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        of_scans, of_clouds = self._of_scans, self._of_clouds
         ends = [len(self._world.tree)]
         for tree in (of_scans[0], of_clouds[0], self._fences, of_scans[1], of_clouds[1]):
             ends.append(ends[-1] + len(tree))
@@ -72,4 +78,4 @@ class ObstacleIndex:
         if len(self._rows) < (needed := len(world.tree) + len(self._fences) + self._spare_rows):
             self._rows = np.empty((2 * needed, COLUMNS))
         self._rows[: len(world.tree)] = world.tree
-        self.set_scanned(self._of_scans, self._of_clouds)
+        self._lay_out()

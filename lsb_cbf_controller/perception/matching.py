@@ -27,29 +27,45 @@ _SCALES = (0.12, 0.06, 0.03, 0.02)
 """Metres of error at which a hit's weight is down to a quarter, step by step. Walls are looked up at every other."""
 _ODOMETRY_PULL, _LOCALISER_PULL = 1.0, 0.1
 """In hits. For the heading, hits at 1 m."""
-_WALL_X, _WALL_Y, _NORMAL_X, _NORMAL_Y = range(4)
+_WALL_X, _WALL_Y, _NORMAL_X, _NORMAL_Y, _ROW = range(5)
+_NO_WALL = (0.0, 0.0, 0.0, 0.0, 0.0)
 _HIT_NOISE = 2
 
-Wall = tuple[float, float, float, float]
+Wall = tuple[float, float, float, float, float]
 
 
 @kernel
-def _nearest_wall(tree: Array, x: float, y: float, from_x: float, from_y: float) -> Wall:
-    """The nearest point within the gate on a surface that faces a viewpoint, and its normal. That is 0 if none."""
-    best, wall, row = _GATE, (0.0, 0.0, 0.0, 0.0), 0
+def _wall_of(
+    tree: Array, row: int, x: float, y: float, from_x: float, from_y: float, best: float
+) -> tuple[float, Wall]:
+    """The distance to one shape, and its wall, if it faces a viewpoint and is nearer than `best`; or else infinity."""
+    ax, ay, radius = tree[row, X0], tree[row, Y0], tree[row, RADIUS]
+    u, v, _ = foot(x, y, ax, ay, tree[row, X1], tree[row, Y1])
+    normal_x, normal_y = (u, v) if radius else (ay - tree[row, Y1], tree[row, X1] - ax)
+    distance = abs(length(u, v) - radius)
+    if not (distance < best and normal_x * (from_x - ax) + normal_y * (from_y - ay) > 0):
+        return math.inf, _NO_WALL
+    size = length(normal_x, normal_y)
+    normal_x, normal_y = normal_x / size, normal_y / size
+    return distance, (x - u + radius * normal_x, y - v + radius * normal_y, normal_x, normal_y, float(row))
+
+
+@kernel
+def _nearest_wall(tree: Array, x: float, y: float, from_x: float, from_y: float, likely: int) -> Wall:
+    """The nearest point within the gate on a surface that faces a viewpoint, its normal and its row. All 0 if none.
+
+    Trying a `likely` row first narrows the search.
+    """
+    best, wall = _wall_of(tree, likely, x, y, from_x, from_y, _GATE) if likely else (_GATE, _NO_WALL)
+    best, row = min(best, _GATE), 0
     while row < len(tree):
         if tree[row, JUMP]:
             gap = box_gap_squared(x - tree[row, MID_X], y - tree[row, MID_Y], tree[row, HALF_X], tree[row, HALF_Y])
             row += int(tree[row, JUMP]) if gap > best * best else 1
             continue
-        ax, ay, radius = tree[row, X0], tree[row, Y0], tree[row, RADIUS]
-        u, v, _ = foot(x, y, ax, ay, tree[row, X1], tree[row, Y1])
-        normal_x, normal_y = (u, v) if radius else (ay - tree[row, Y1], tree[row, X1] - ax)
-        distance = abs(length(u, v) - radius)
-        if distance < best and normal_x * (from_x - ax) + normal_y * (from_y - ay) > 0:
-            size = length(normal_x, normal_y)
-            normal_x, normal_y = normal_x / size, normal_y / size
-            best, wall = distance, (x - u + radius * normal_x, y - v + radius * normal_y, normal_x, normal_y)
+        distance, other = _wall_of(tree, row, x, y, from_x, from_y, best)
+        if distance < best:
+            best, wall = distance, other
         row += 1
     return wall
 
@@ -81,7 +97,7 @@ def _pull(normal: Array, pose: Triple, toward: Triple, weight: float) -> None:
 def match(beams: Array, tree: Array, start: Triple, told: Triple) -> tuple[Triple, float]:
     """The pose near `start` at which beams in the base's frame lie on the map, and the share of their hits that do."""
     hits, pose, agreed = _sample(beams), start, 0.0
-    walls = np.empty((len(hits), 4))
+    walls = np.zeros((len(hits), _ROW + 1))
     for number, scale in enumerate(_SCALES):
         normal, agreed = np.zeros((3, BAND + 1)), 0.0
         _pull(normal, pose, start, _ODOMETRY_PULL)
@@ -92,7 +108,8 @@ def match(beams: Array, tree: Array, start: Triple, told: Triple) -> tuple[Tripl
             u, v = into(hits[k, X], hits[k, Y], cos, -sin)
             x, y = pose[X] + u, pose[Y] + v
             if number % 2 == 0:
-                put(walls, k, _nearest_wall(tree, x, y, pose[X] + lidar_x, pose[Y] + lidar_y))
+                likely = int(walls[k if number else k - 1, _ROW])
+                put(walls, k, _nearest_wall(tree, x, y, pose[X] + lidar_x, pose[Y] + lidar_y, likely))
             normal_x, normal_y = walls[k, _NORMAL_X], walls[k, _NORMAL_Y]
             if normal_x or normal_y:
                 dx, dy = x - walls[k, _WALL_X], y - walls[k, _WALL_Y]

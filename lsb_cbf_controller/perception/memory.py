@@ -21,6 +21,7 @@ from lsb_cbf_controller.perception.evidence import (
     UNCONFIRMED_TICKS,
     weigh,
 )
+from lsb_cbf_controller.perception.index import NO_TREES
 from lsb_cbf_controller.perception.lidar import Sweep
 
 MAX_POINTS = 20_000
@@ -45,6 +46,8 @@ class ObstacleMemory:
 
     def trees(self) -> tuple[Array, Array]:
         """New trees of the confirmed points, and of the others."""
+        if not len(self.points):
+            return NO_TREES
         return _tree(self.points, self._codes, self.radius, True), _tree(self.points, self._codes, self.radius, False)
 
     def tree_without(self, places: Array, within: float) -> Array:
@@ -57,6 +60,8 @@ class ObstacleMemory:
     def update(self, sweep: Sweep, tick: int, pose: Pose, body: Array, wakes: Array) -> None:
         """Take in a sweep, for a body that is at `pose`. `wakes` are capsules (n, 5) that movers have just been in."""
         fresh = weigh(sweep.beams, sweep.step, self.points, self.radius, float(tick), wakes)[: MAX_POINTS // 4]
+        if not (len(fresh) or len(self.points)):
+            return
         _drop_strays(self.points, float(tick - UNCONFIRMED_TICKS), body, (*pose,))
         if len(self.points) + len(fresh) > MAX_POINTS:
             distances = self._distances(pose)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TypeVar, cast
 
 from lsb_cbf_controller.perception.clouds.cloud import Cloud
@@ -15,6 +16,11 @@ _LIVELY_TICKS = 30
 """A sensor that has said nothing for this long is no ground for creeping, nor is its blindness one for braking."""
 
 Reader = TypeVar("Reader", bound=LidarReader)
+
+
+@lru_cache(4 * MAX_SCANS)
+def _key_of(marks: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(round(mark, 1) for mark in marks)
 
 
 class Sensors:
@@ -52,7 +58,7 @@ class Sensors:
         return self._heard(cloud.sensor, CloudReader)
 
     def _heard(self, marks: tuple[float, ...], kind: type[Reader]) -> Reader:
-        key = tuple(round(mark, 1) for mark in marks)
+        key = _key_of((*marks,))
         reader = self._readers.pop(key, None) or kind()
         reader.heard_at = self.tick
         others = [(name, other) for name, other in self._readers.items() if self._is_lively(other)]

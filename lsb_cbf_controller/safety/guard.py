@@ -22,7 +22,7 @@ from lsb_cbf_controller.geometry.pose import OMEGA, TICK, Array, OmniTwist, Pose
 from lsb_cbf_controller.robot.controls import reachable
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.robot.stops import stop_on_arc, stop_on_path
-from lsb_cbf_controller.safety.verify import is_safe
+from lsb_cbf_controller.safety.verify import continued, is_safe, stop_toward
 from lsb_cbf_controller.safety.yielding import yields
 from lsb_cbf_controller.situation import Situation
 
@@ -52,14 +52,13 @@ class Guard:
     def admit(self, situation: Situation, twists: Array) -> tuple[OmniTwist, str]:
         """The command to send for a plan (n, 3) that nothing is assumed about; and why it differs, if it does."""
         pose, clearance, tree = situation.pose, situation.clearance, situation.obstacles.suspected
-        if not (len(twists) and np.isfinite(twists).all()):
+        path = continued(twists, situation.twists)
+        if not len(path):
             return self.brake_among(tree, pose, clearance), "the solver gave no usable command"
-        self._limits = limits = situation.limits
-        path = np.vstack([twists, situation.twists[len(twists) :]])
-        why = ""
+        self._limits, why = situation.limits, ""
         for share in _RETREATS:
-            wanted = (*(self.stop[0] + share * (twists[0] - self.stop[0])).tolist(),)
-            motion, trouble = self._verified_stop(situation, reachable(limits, (*situation.twist,), wanted), path)
+            on_arc = stop_toward(self._limits, (*situation.twist,), self.stop, path, share)
+            motion, trouble = self._verified_stop(situation, on_arc, path)
             if not trouble:
                 return self._commit(motion), why
             why = why or trouble
@@ -69,7 +68,7 @@ class Guard:
 
     def objection_to(self, situation: Situation, command: Triple, path: Array) -> str:
         """Why no stop after a command can be verified, if none can. It commits to nothing."""
-        return self._verified_stop(situation, command, path)[1]
+        return self._verified_stop(situation, stop_on_arc(situation.limits, command), path)[1]
 
     def brake(self) -> OmniTwist:
         """The next command of the remembered stop."""
@@ -85,12 +84,10 @@ class Guard:
                 self.stop = shortest
         return self.brake()
 
-    def _verified_stop(self, situation: Situation, command: Triple, path: Array) -> tuple[Array, str]:
-        """A way to rest after a command; and the objection to it, if there is one to each."""
-        limits = situation.limits
-        motion = stop_on_arc(limits, command)
-        if (trouble := self._objection(situation, motion)) and not limits.stall:
-            motion = stop_on_path(limits, command, path)
+    def _verified_stop(self, situation: Situation, motion: Array, path: Array) -> tuple[Array, str]:
+        """A command's stop on its arc, or else its stop on the path; and the objection, if there is one to both."""
+        if (trouble := self._objection(situation, motion)) and not situation.limits.stall:
+            motion = stop_on_path(situation.limits, (*motion[0].tolist(),), path)
             trouble = self._objection(situation, motion)
         return motion, trouble
 
@@ -103,7 +100,9 @@ class Guard:
             return None
         v, _, vy = (path if self._yields(situation, path[:_ESCAPE_TICKS]) else self.stop)[0].tolist()
         command = reachable(self._limits, (*situation.twist,), (v, path[0, OMEGA], vy))
-        motion, trouble = self._verified_stop(situation._replace(movers=NO_MOVERS), command, path)
+        motion, trouble = self._verified_stop(
+            situation._replace(movers=NO_MOVERS), stop_on_arc(self._limits, command), path
+        )
         return None if trouble else motion
 
     def _yields(self, situation: Situation, motion: Array) -> bool:

@@ -13,10 +13,7 @@ from lsb_cbf_controller.planning.route.creep import creep_along
 from lsb_cbf_controller.planning.route.follower import Follower
 from lsb_cbf_controller.planning.route.route import Route
 from lsb_cbf_controller.robot.facts import Robot
-from lsb_cbf_controller.robot.stops import ticks_to_stop
 
-_REFERENCE_TICKS = 42
-"""The reference covers the longest horizon, or the longest stop if that is more."""
 _FAR_AHEAD = 2.0
 _CALM_TICKS = 6
 """Trouble that is this many seconds ahead is not replanned for until the route is this old."""
@@ -99,10 +96,9 @@ class Pursuit:
         self.handover = handover
         return follower.route.knots[follower.knot : handover + 1].copy()
 
-    def reference(self, last: OmniTwist, speed: float, known: Surroundings, ticks: int = 0) -> tuple[Array, Array]:
+    def reference(self, last: OmniTwist, speed: float, known: Surroundings, ticks: int) -> tuple[Array, Array]:
         """The poses and twists to track after the command `last`. They slow down where the lidar has not looked."""
         follower = self.follower
-        ticks = max(ticks, _REFERENCE_TICKS, math.ceil(ticks_to_stop(self._robot.limits, (*last,))))
         self.unseen = follower.knot + known.first_unseen(follower.poses[follower.knot :])
         crawl = follower.progress_at(max(self.unseen - 1, 0)), _UNDER_THE_CRAWL * known.crawl * known.may_creep
         return follower.reference(last, ticks, speed, crawl, self.halt)

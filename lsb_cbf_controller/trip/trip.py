@@ -162,7 +162,7 @@ class Trip:
         ticks = 1 + lapse.missed * lapse.was_held
         mission.update(Motion(ahead, base.last, stop, self.refusal, ticks), has_scanned=fix.has_scanned)
 
-    def situation(self, pose: Pose, base: Estimator, stop: Array) -> Situation | None:
+    def situation(self, pose: Pose, base: Estimator, stop: Array, horizon: int) -> Situation | None:
         """How things stand for a command that takes effect at `pose`; None when the robot has to brake along `stop`."""
         mission, known = self.mission, self._surroundings
         if self.direct is not None:
@@ -177,9 +177,8 @@ class Trip:
         if pursuit is None:
             poses, twists = _standing_by(pose, stop)
         else:
-            poses, twists = pursuit.reference(
-                last, limits.ground_speed, known, LOOKAHEAD_TICKS * bool(len(known.movers))
-            )
+            ticks = max(horizon + 1, LOOKAHEAD_TICKS * bool(len(known.movers)))
+            poses, twists = pursuit.reference(last, limits.ground_speed, known, ticks)
         situation = Situation(
             pose=pose,
             clearance=clearance,

@@ -118,6 +118,7 @@ class ControllerNode(process.ProcessNode):
         self._ticker = Ticker(self, self._tick, robot.max_stall)
         if not real_time.favour_this_thread():
             self.get_logger().info("running without real-time priority; `ulimit -r 1` or more would allow it")
+        real_time.release_the_compiler()
         if not real_time.lock_memory():
             self.get_logger().info("running without locked memory; `ulimit -l unlimited` would allow it")
 

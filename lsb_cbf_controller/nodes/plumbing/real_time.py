@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import ctypes
+import mmap
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 _SWITCH_INTERVAL = 0.0005
 """Seconds for which another thread may keep the interpreter from a tick. Python's default is ten times this."""
@@ -18,6 +21,7 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _MOST_KEPT, _LARGEST_KEPT = 128 * 2**20, 32 * 2**20
 """Bytes of freed memory, and of one block of it."""
 _STDOUT, _STDERR = 1, 2
+_COMPILERS_MAPPING = re.compile(r"^(\w+)-(\w+) r-.p .*/libllvmlite\.so\n(?:.*\n)*?Anonymous: +(\d+)", re.MULTILINE)
 
 
 def favour_this_thread() -> bool:
@@ -43,6 +47,16 @@ def lock_memory() -> bool:
     Later allocations are left out, so that the limit on locked memory can never fail one.
     """
     return sys.platform == "linux" and ctypes.CDLL(None).mlockall(_MCL_CURRENT | _MCL_ONFAULT) == 0
+
+
+def release_the_compiler() -> None:
+    """Unmap the pages of LLVM that were only read, or locking would pin them. Any that is needed is read again."""
+    with suppress(OSError):
+        maps = Path("/proc/self/smaps").read_text(encoding="utf-8", errors="replace")
+        for first, end, written in _COMPILERS_MAPPING.findall(maps):
+            if not int(written):
+                start, size = int(first, 16), int(end, 16) - int(first, 16)
+                ctypes.CDLL(None).madvise(ctypes.c_void_p(start), ctypes.c_size_t(size), mmap.MADV_DONTNEED)
 
 
 def keep_freed_memory() -> None:

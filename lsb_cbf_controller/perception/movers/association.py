@@ -67,8 +67,7 @@ def _seek_proof(row: Array, beams: Array, step: float, swing: float, is_proven: 
     time = row[track.SEEN_AT]
     has_witness = time - row[track.WITNESS_AT] <= _WITNESS_SECONDS
     if has_witness and not is_proven:
-        middle = beam.middle_bearing(beams)
-        is_proven = look_up(beams, step, middle, row[track.WITNESS_X], row[track.WITNESS_Y], swing) == FREE
+        is_proven = look_up(beams, step, row[track.WITNESS_X], row[track.WITNESS_Y], swing) == FREE
     if is_proven:
         row[track.PROOFS], row[track.PROVEN_AT] = row[track.PROOFS] + worth, time
     elif row[track.STATE] != track.MOVING:

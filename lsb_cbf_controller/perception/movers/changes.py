@@ -11,17 +11,7 @@ from numpy.typing import NDArray
 from lsb_cbf_controller.geometry.planar import foot, length
 from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.jit import kernel
-from lsb_cbf_controller.perception.beams import (
-    HIT,
-    KIND,
-    NOISE,
-    NOTHING,
-    RANGE,
-    beam_before,
-    end_of,
-    middle_bearing,
-    seen_from,
-)
+from lsb_cbf_controller.perception.beams import HIT, KIND, NOISE, NOTHING, RANGE, beam_before, end_of, seen_from
 
 SAME, HIDDEN, FREE = range(3)
 _SURFACE = 0.03
@@ -35,9 +25,9 @@ Verdicts = NDArray[np.int8]
 
 
 @kernel
-def look_up(beams: Array, step: float, middle: float, x: float, y: float, swing: float) -> int:
+def look_up(beams: Array, step: float, x: float, y: float, swing: float) -> int:
     """What a sweep shows at a place. Its bearings may be wrong by `swing` radians."""
-    before = beam_before(beams, step, middle, x, y)
+    before = beam_before(beams, step, x, y)
     if before < 0:
         return HIDDEN
     after = (before + 1) % len(beams)
@@ -67,20 +57,18 @@ def look_up(beams: Array, step: float, middle: float, x: float, y: float, swing:
 @kernel
 def hold_against(beams: Array, earlier: Array, step: float, swing: float, verdicts: Verdicts) -> None:
     """Raise each unmapped hit's verdict to what an earlier sweep shows at its place."""
-    middle = middle_bearing(earlier)
     for k in range(len(beams)):
         if beams[k, KIND] == HIT and verdicts[k] < FREE:
-            verdicts[k] = max(verdicts[k], look_up(earlier, step, middle, *end_of(beams, k), swing))
+            verdicts[k] = max(verdicts[k], look_up(earlier, step, *end_of(beams, k), swing))
 
 
 @kernel
 def acquit(beams: Array, earlier: Array, step: float, verdicts: Verdicts) -> None:
     """A hit has not moved if an old sweep has a hit there too: the others' beams missed a thin thing, or were lost."""
-    middle = middle_bearing(earlier)
     for k in range(len(beams)):
         if beams[k, KIND] == HIT and verdicts[k] != SAME:
             x, y = end_of(beams, k)
-            before = beam_before(earlier, step, middle, x, y)
+            before = beam_before(earlier, step, x, y)
             for other in range(before - 1, before + 3 if before >= 0 else -2):
                 j = other % len(earlier)
                 along, aside = seen_from(earlier, j, x, y)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsb_cbf_controller.geometry.mover import GIRTH, NO_MOVERS, VX
-from lsb_cbf_controller.geometry.pose import XY, Array, Pose, X, wrap
+from lsb_cbf_controller.geometry.mover import NO_MOVERS, VX
+from lsb_cbf_controller.geometry.pose import Array, Pose, X, wrap
 from lsb_cbf_controller.perception.beams import carry
 from lsb_cbf_controller.perception.lidar import LidarReader, Sweep
 from lsb_cbf_controller.perception.movers import tracks as track
@@ -22,7 +22,6 @@ _TURN_DOUBT, _TURN_DOUBT_ON_A_MAP = 0.25, 0.03
 """The share of a turn by which the pose may be wrong: skidding wheels misjudge turns, unless a map corrects them."""
 _FORGOTTEN = 2.0
 """Seconds without a sweep, after which nothing is known to move."""
-_WAKE_SECONDS, _WAKE_WIDTH = 2.0, 0.15
 
 
 class _Kept(NamedTuple):
@@ -50,13 +49,8 @@ class MoverTracker:
         )
 
     def wakes(self) -> Array:
-        """Capsules (n, 5) around the way that each moving thing has lately come: two ends and a radius."""
-        moving = self._tracks[self._tracks[:, track.STATE] == track.MOVING]
-        if not len(moving):
-            return NO_MOVERS
-        seconds = np.minimum(moving[:, track.TIME] - moving[:, track.BORN_AT], _WAKE_SECONDS)
-        width = moving[:, GIRTH] + np.hypot(moving[:, track.SPAN_X], moving[:, track.SPAN_Y]) + _WAKE_WIDTH
-        return np.column_stack([moving[:, XY], moving[:, XY] - seconds[:, None] * moving[:, VX:GIRTH], width])
+        """Those of `tracks.wakes`."""
+        return track.wakes(self._tracks)
 
     def update(self, lidar: LidarReader, sweep: Sweep, yaw: float, *, is_on_a_map: bool) -> None:
         """Take in a sweep, from a base that now has this heading, and mark its hits on what moves."""

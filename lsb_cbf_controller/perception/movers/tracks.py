@@ -37,6 +37,7 @@ _PAUSE, _UNPROVEN, _REMEMBERED = 0.5, 1.5, 10.0
 _CANDIDATE_COASTS, _COASTS = 0.35, 1.5
 """Seconds for which a track outlives its hits."""
 _MOST_DISCS = 12
+_WAKE_SECONDS, _WAKE_WIDTH = 2.0, 0.15
 
 
 @kernel
@@ -123,3 +124,16 @@ def as_movers(tracks: Array, now: float) -> Array:
             put(movers, count, (x + share * track[SPAN_X], y + share * track[SPAN_Y], vx, vy, radius))
             count += 1
     return movers[:count].copy()
+
+
+@kernel
+def wakes(tracks: Array) -> Array:
+    """Capsules (n, 5) around the way that each moving thing has lately come: two ends and a radius."""
+    capsules, count = np.empty((len(tracks), 5)), 0
+    for k in range(len(tracks)):
+        if tracks[k, STATE] == MOVING:
+            x, y, seconds = tracks[k, X], tracks[k, Y], min(tracks[k, TIME] - tracks[k, BORN_AT], _WAKE_SECONDS)
+            width = tracks[k, GIRTH] + length(tracks[k, SPAN_X], tracks[k, SPAN_Y]) + _WAKE_WIDTH
+            put(capsules, count, (x, y, x - seconds * tracks[k, VX], y - seconds * tracks[k, VY], width))
+            count += 1
+    return capsules[:count]

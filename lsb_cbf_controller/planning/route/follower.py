@@ -29,6 +29,7 @@ from lsb_cbf_controller.robot.arcs import advance, arc_at, arc_between, pose_at,
 from lsb_cbf_controller.robot.facts import Limits, Robot
 from lsb_cbf_controller.robot.limits import drivable, free_time, least_rate_change
 from lsb_cbf_controller.robot.steering import speed_while_steering, steered_toward
+from lsb_cbf_controller.robot.stops import ticks_to_stop
 
 _LEASH = 0.04
 """Reaches. While the robot is this near its reference, the route's clock runs on, so a cusp cannot hold it."""
@@ -116,17 +117,16 @@ class Follower:
         self._stride = 0.0
 
     def reference(self, twist: OmniTwist, ticks: int, speed: float, crawl: Pair, halt: float) -> tuple[Array, Array]:
-        """Poses (ticks + 1, 3) from now on, and the twists (ticks, 3) between them.
+        """Poses (n + 1, 3) from now on, and the twists (n, 3) between them: for `ticks`, or for a stop if that is more.
 
         They keep to `speed` m/s, and end at the progress `halt`. `crawl` is a progress, and the speed that no point
         of the body exceeds past it.
         """
-        limits, route = self._limits, self.route
-        share, catch_up = free_time(limits, (*twist,)), TICK * least_rate_change(limits, 1.0) / 2
-        last = self._twist if self._twist and share > _STANDS else (*twist,)
-        rate = min(self._rate, share + catch_up)
-        caps = (speed, *crawl, self._lever, halt)
-        poses, twists, self._rate = _unroll(route.knots, route.schedule, limits, self.progress, rate, last, ticks, caps)
+        knots, schedule, caps = self.route.knots, self.route.schedule, (speed, *crawl, self._lever, halt)
+        sent, last = (*twist,), self._twist or (*twist,)
+        poses, twists, self._rate = _unroll(
+            knots, schedule, self._limits, self.progress, self._rate, sent, last, ticks, caps
+        )
         self._stride, self._twist = self._rate * TICK, (*twists[0].tolist(),)
         return poses, twists
 
@@ -186,9 +186,19 @@ def _top_rate(schedule: Array, limits: Limits, progress: float, caps: Caps) -> f
 
 @kernel
 def _unroll(
-    knots: Array, schedule: Array, limits: Limits, progress: float, rate: float, last: Triple, ticks: int, caps: Caps
+    knots: Array,
+    schedule: Array,
+    limits: Limits,
+    progress: float,
+    rate: float,
+    sent: Triple,
+    last: Triple,
+    ticks: int,
+    caps: Caps,
 ) -> tuple[Array, Array, float]:
-    """The reference, and its rate over the first tick. It follows the twist `last`."""
+    """The reference, and its first rate. `last` is how the one before began, and `sent` what came of that."""
+    share, ticks = free_time(limits, sent), max(ticks, math.ceil(ticks_to_stop(limits, sent)))
+    rate, last = min(rate, share + TICK * least_rate_change(limits, 1.0) / 2), last if share > _STANDS else sent
     poses, twists, first_rate = np.empty((ticks + 1, 3)), np.empty((ticks, 3)), 0.0
     pose = _pose_on_route(knots, schedule, progress)
     put(poses, 0, pose)

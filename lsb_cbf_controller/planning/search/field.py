@@ -76,10 +76,10 @@ def _is_hidden(tree: Array, grid: Lattice, index: int, x: float, y: float) -> bo
 
 
 @kernel
-def _measure(tree: Array, grid: Lattice, index: int) -> float:
-    """The gap at a cell's centre, above 0; or -1 when no point of the cell has room for the core."""
+def _measure(tree: Array, grid: Lattice, index: int, most: float) -> float:
+    """The gap at a cell's centre, from 0 to `most`; or -1 when no point of the cell has room for the core."""
     x, y = _centre(grid, index)
-    gap = max(point_gap(tree, x, y, grid.ample + grid.cell), 1e-9)
+    gap = max(point_gap(tree, x, y, min(most, grid.ample + grid.cell)), 1e-9)
     if _on_rim(grid, index) or gap + grid.cell * 0.7072 < grid.need:
         return -1.0
     if gap >= grid.need:
@@ -126,7 +126,7 @@ def flood(tree: Array, grid: Lattice, gaps: Array, sources: Array, targets: Arra
             if costs[other] <= cost:
                 continue
             if not gaps[other]:
-                gaps[other] = _measure(tree, grid, other)
+                gaps[other] = _measure(tree, grid, other, gaps[index] + 1.5 * grid.cell if gaps[index] > 0 else np.inf)
             if gaps[other] < 0:
                 continue
             step = grid.cell * (1.0 if way % 2 else math.sqrt(2))
