@@ -77,6 +77,8 @@ PARAMETERS = (*_SETTINGS, *_TOLERANCES, _SPEED_LIMIT, _MARGIN)
 
 
 class ControllerNode(process.ProcessNode):
+    longest_wait = None  # A limit would cost a new timer each tick.
+
     def __init__(self) -> None:
         super().__init__("controller")
         settings = declare(self, _SETTINGS)

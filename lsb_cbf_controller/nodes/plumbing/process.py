@@ -20,14 +20,14 @@ from lsb_cbf_controller.nodes.plumbing.contract import BAD_INPUT
 from lsb_cbf_controller.nodes.plumbing.real_time import never_wait_for_the_console, uninterrupted
 from lsb_cbf_controller.nodes.plumbing.signals import StopRequest
 
-_SIGNAL_POLL = 0.2
-"""Seconds. Python runs a signal's handler only between two waits of the executor."""
-
 stop_request = StopRequest()
 
 
 class ProcessNode(Node):
     """The one node of a process. It has a say in what an error or a signal does to that process."""
+
+    longest_wait: float | None = 0.2
+    """Seconds. Python runs a signal's handler only between two waits. A node with a steady timer needs no limit."""
 
     def __init__(self, name: str, namespace: str | None = None) -> None:
         # Fast DDS announces itself before it listens. If it is interrupted in between, it loses the replies, and
@@ -86,7 +86,7 @@ def _spin(node: ProcessNode) -> None:
     executor.add_node(node)
     while not (stop_request.made and node.wind_down()):
         try:
-            executor.spin_once(timeout_sec=_SIGNAL_POLL)
+            executor.spin_once(timeout_sec=node.longest_wait)
         except Exception as error:
             node.on_error(error)
             node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5.0)
