@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from lsb_cbf_controller.clearance.points import is_near
 from lsb_cbf_controller.clearance.sweep import arc_is_clear
 from lsb_cbf_controller.control.assist import Assist
 from lsb_cbf_controller.control.tracker import Tracker
@@ -47,7 +48,7 @@ from lsb_cbf_controller.trip.job import Job
 
 @cache
 def warm_up() -> None:
-    """Takes about a minute the first time on a machine, and under a second from then on."""
+    """Takes a minute or two the first time on a machine, and under a second from then on."""
     robot = Robot(Footprint([[0.2, 0.1], [-0.2, 0.1], [-0.2, -0.1], [0.2, -0.1]]), max_stall=0.1)
     world = World((-1, -1, 3, 1), [np.array([[1.8, -2], [2, -2], [2, 2], [1.8, 2]])], [(0.7, 0, 0.1)])
     start, limits, body = Pose(0.0, 0.0, 0.0), robot.limits, robot.footprint.packed
@@ -71,6 +72,7 @@ def warm_up() -> None:
     plan(replace(request, goals=(Goal(0.2, 0.3),), stretch=Stretch(course, None)))
     first_alarm(world.tree, body, route.knots, route.alarms, 0, 1)
     arc_is_clear(world.tree, body, (*start,), (0.0, 1.0, 0.0), 0.0)
+    is_near(world.tree, 0.0, 0.0, 1.0)
     creep_along(route.knots, limits, 0.0)
     glide((*start,), (*start,), 0)
     twist_of(limits, controls_after(limits, NO_ARC, controls_of(limits, NO_ARC), TICK))
@@ -78,6 +80,7 @@ def warm_up() -> None:
     follower = Follower(route, robot)
     follower.locate(start)
     follower.jump_to(follower.position)
+    follower.progress_to_rest(REST, 0.0)
     stop_on_arc(limits, left_standing(limits, reachable(limits, NO_ARC, NO_ARC)))
     poses, twists = follower.reference(REST, LOOKAHEAD_TICKS, 1.0, (0.0, 0.0), 1.0)
     situation = Situation(start, known.clearance(start), REST, limits, 0.01, known.obstacles, poses, twists, poses, ())

@@ -12,6 +12,21 @@ ONE_KERNEL = """
 from lsb_cbf_controller.geometry.planar import length
 print(length(3.0, 4.0), sum(length.stats.cache_hits.values()))
 """
+KERNELS_THAT_PYTHON_CALLS = """
+import ast, inspect, sys
+import lsb_cbf_controller.navigator
+from lsb_cbf_controller.warm_up import warm_up
+
+warm_up()
+called = {}
+for module in [module for name, module in sys.modules.items() if name.startswith("lsb_cbf_controller.")]:
+    kernels = {name: value for name, value in vars(module).items() if hasattr(value, "py_func")}
+    for part in ast.parse(inspect.getsource(module)).body:
+        if isinstance(part, (ast.FunctionDef, ast.ClassDef)) and part.name not in kernels:
+            names = {getattr(node.func, "id", "") for node in ast.walk(part) if isinstance(node, ast.Call)}
+            called |= {(module.__name__, name): kernels[name] for name in names & kernels.keys()}
+print(len(called) > 30, [name for name, kernel in called.items() if not kernel.signatures])
+"""
 A_HARD_TRIP = """
 import sys
 import numpy as np
@@ -108,6 +123,11 @@ def test_cached_kernels_load_without_linear_algebra():
     )
     python(script)
     assert python(script).stdout == "False\n"
+
+
+def test_warming_up_loads_every_kernel_that_a_navigator_can_call():
+    python(KERNELS_THAT_PYTHON_CALLS)  # From the cache, a kernel no longer loads those that it calls itself.
+    assert python(KERNELS_THAT_PYTHON_CALLS).stdout.strip() == "True []"
 
 
 def test_nothing_compiles_once_a_navigator_is_made():

@@ -53,11 +53,11 @@ class BallSource:
         """The balls at these centres, which are a tick apart from the next tick on."""
         body, reach = self._footprint.packed, self._footprint.reach
         floor += min(_ABOVE_THE_GUARD * reach, floor / 10)
-        answer, reason = self._answer(centres), "the gap is too tight for the model's error bound"
-        if isinstance(answer, str):
-            answer, reason = _NO_ANSWER, answer
+        answer = self._answer(centres)
+        reason = answer if isinstance(answer, str) else "the gap is too tight for the model's error bound"
+        told = _NO_ANSWER if isinstance(answer, str) else answer
         rooms, learned, scanned = _rooms(
-            obstacles.everything, obstacles.scanned, body, centres, floor, _WIDEST * reach, *answer
+            obstacles.everything, obstacles.scanned, body, centres, floor, _WIDEST * reach, *told
         )
         if scanned:
             reason = "scans show what the map does not"

@@ -23,7 +23,7 @@ def test_the_field_is_the_signed_distance_at_its_nodes_or_a_little_less(room, el
     encoding = encode(room, ell)
     free = shapely.box(*room.extent).difference(shapely.union_all([shapely.Polygon(p) for p in room.polygons]))
     free = free.difference(shapely.Point(room.circles[0, :2]).buffer(room.circles[0, 2], quad_segs=32))
-    index = np.random.default_rng(0).integers(1, np.array(encoding.field.shape) - 1, (3000, 2))
+    index = 1 + np.indices(np.subtract(encoding.field.shape, 2)).reshape(2, -1).T
     nodes = shapely.points(encoding.origin + encoding.cell * index)
     expected = shapely.distance(free.boundary, nodes) * np.where(shapely.contains(free, nodes), 1, -1)
     lowered = expected - encoding.field[tuple(index.T)]
