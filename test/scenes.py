@@ -108,7 +108,7 @@ def walker(*path, radius=0.25, legs=True):
 def drive_among(movers, world, goal, robot=None, navigator=None, **options):
     robot = robot or cart(margin=0.03)
     navigator = navigator or Navigator(robot, world, lidar=True)
-    return drive(robot, world, [goal], ORIGIN, navigator, lidar=Lidar(world), movers=movers, **options)
+    return drive(robot, world, [goal], ORIGIN, navigator, movers=movers, **{"lidar": Lidar(world), **options})
 
 
 def assert_arrives(run, robot, world):

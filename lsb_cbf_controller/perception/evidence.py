@@ -63,7 +63,8 @@ def mark_mapped(beams: Array, tree: Array, slack: float) -> None:
 
 
 @kernel
-def _is_in_a_wake(wakes: Array, x: float, y: float) -> bool:
+def is_in_a_wake(wakes: Array, x: float, y: float) -> bool:
+    """Whether a mover has just been at a place. `wakes` are capsules (n, 5)."""
     for wake in wakes:
         u, v, _ = foot(x, y, wake[X0], wake[Y0], wake[X1], wake[Y1])
         if length(u, v) < wake[RADIUS]:
@@ -79,7 +80,7 @@ def _miss(beams: Array, before: int, point: Array, radius: float, wakes: Array, 
     for k in (before, (before + 1) % len(beams)):
         along, aside = seen_from(beams, k, x, y)
         # Someone who comes straight on hides their own trail.
-        if beams[k, KIND] == MOVING and evidence < SOLID and _is_in_a_wake(wakes, x, y):
+        if beams[k, KIND] == MOVING and evidence < SOLID and is_in_a_wake(wakes, x, y):
             return evidence
         # A beam that ends on the map need only pass the centre, or each misplaced scan would thicken the walls.
         past = 0.0 if beams[k, KIND] == MAPPED else 2 * radius + _SIGMAS * beams[k, NOISE]
@@ -87,7 +88,7 @@ def _miss(beams: Array, before: int, point: Array, radius: float, wakes: Array, 
             return 0.0
         is_silent |= beams[k, KIND] == SILENT
         nearest, gap = min(nearest, abs(aside)), gap + abs(aside)
-    if _is_in_a_wake(wakes, x, y):
+    if is_in_a_wake(wakes, x, y):
         return evidence
     if nearest > radius and gap > _THINNEST and not is_replaced:
         return 0.0

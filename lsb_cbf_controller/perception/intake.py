@@ -88,7 +88,8 @@ class Intake:
         lidar, body = self.sensors.of_scan(scan), self._robot.footprint.packed
         sweep = lidar.read(scan, body, here.trail)
         pose = self._lay(sweep, corrects=True)
-        lidar.is_blind = judge_silence(sweep.beams, self._index.in_the_plane, self._chart.world, lidar.trusted)
+        known, wakes = self._index.in_the_plane, self.tracker.wakes()
+        lidar.is_blind = judge_silence(sweep.beams, known, self._chart.world, lidar.trusted, wakes)
         if lidar.is_blind:
             return None
         self._note(lidar, sweep, here, tracks=self._tracks)

@@ -1,7 +1,7 @@
 """What beams with no return mean.
 
 Drivers write the same for open space as for black cloth, a covered window or a dead unit. So a silent beam shows free
-space only where nothing known should have returned it.
+space only where nothing known should have returned it. What was known in a mover's wake may have been the mover.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from lsb_cbf_controller.geometry.pose import Array
 from lsb_cbf_controller.geometry.world import World
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.perception.beams import COS, FROM_X, FROM_Y, KIND, NOTHING, PASSES, RANGE, SILENT, SIN
+from lsb_cbf_controller.perception.evidence import is_in_a_wake
 
 _DROPOUT = 2
 """So few silent beams in a row are a dropout."""
@@ -29,9 +30,9 @@ _BLIND_RATIO, _BLIND_SHARE = 3, 0.03
 nothing returns, and fewer than that say anything at all."""
 
 
-def judge_silence(beams: Array, tree: Array, world: World, trusted: float) -> bool:
+def judge_silence(beams: Array, tree: Array, world: World, trusted: float, wakes: Array) -> bool:
     """Cut the silent beams to what they show, and say whether the lidar is blind. It sees `trusted` metres."""
-    missed, returns = _cut_at_known_things(beams, tree, trusted)
+    missed, returns = _cut_at_known_things(beams, tree, trusted, wakes)
     if not len(missed):
         return not returns and int((beams[:, KIND] != NOTHING).sum()) < _BLIND_SHARE * len(beams)
     if (grid := world.grid) is not None:  # The rim of what a map has seen is no wall.
@@ -44,7 +45,7 @@ def judge_silence(beams: Array, tree: Array, world: World, trusted: float) -> bo
 
 
 @kernel
-def _cut_at_known_things(beams: Array, tree: Array, trusted: float) -> tuple[NDArray[np.int64], int]:
+def _cut_at_known_things(beams: Array, tree: Array, trusted: float, wakes: Array) -> tuple[NDArray[np.int64], int]:
     """The silent beams that should have hit something, and how many beams did return."""
     missed, count = np.empty(len(beams), np.int64), 0
     returns = run = 0
@@ -57,9 +58,9 @@ def _cut_at_known_things(beams: Array, tree: Array, trusted: float) -> tuple[NDA
             if run <= _DROPOUT < len(beams):
                 beams[silent, KIND] = NOTHING
                 continue
-            bearing = math.atan2(beams[silent, SIN], beams[silent, COS])
-            distance = ray(tree, beams[silent, FROM_X], beams[silent, FROM_Y], bearing, trusted)
-            if distance < trusted:
+            x, y, cos, sin = beams[silent, FROM_X], beams[silent, FROM_Y], beams[silent, COS], beams[silent, SIN]
+            distance = ray(tree, x, y, math.atan2(sin, cos), trusted)
+            if distance < trusted and not is_in_a_wake(wakes, x + distance * cos, y + distance * sin):
                 beams[silent, RANGE], missed[count] = distance, silent
                 count += 1
         run = 0

@@ -7,6 +7,7 @@ from scenes import ROOM, box, cart, drive_among, walker, wall_with_door
 from lsb_cbf_controller import Cause, Footprint, InputError, Navigator, State, World
 from lsb_cbf_controller.navigator import CustomNavigator, Parts
 from lsb_cbf_controller.sim.hardware import PRESETS
+from lsb_cbf_controller.sim.lidar import Lidar
 from lsb_cbf_controller.sim.movers import ScriptedMover
 
 HALL, CORRIDOR, DOOR = World((-6, -5, 14, 5)), World((-6, -1.05, 14, 1.05)), World(ROOM, wall_with_door(0.8, x=2.5))
@@ -71,6 +72,13 @@ def test_someone_who_stands_in_the_only_door_is_waited_for_and_the_status_says_s
     assert run.outcome == "reached", run.reason
     waited = [step for step in steps if step.state is State.WAITING and "someone" in step.reason]
     assert len(waited) * 0.05 > 12
+
+
+@pytest.mark.parametrize("sight", [1.8, 2.2])
+def test_someone_who_leaves_the_door_leaves_no_ghost_though_nothing_beyond_is_in_the_lidars_range(sight):
+    leaving, lidar = walker((8, 2.55, 0), (10, 4.6, 0), (12, 5, 1.6)), Lidar(DOOR, range_max=sight)
+    run = drive_among([leaving], DOOR, (5, -1), lidar=lidar, time_limit=20)
+    assert run.outcome == "reached", run.reason
 
 
 def test_patience_runs_out_after_the_time_that_was_set():
