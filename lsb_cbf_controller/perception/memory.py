@@ -62,7 +62,7 @@ class ObstacleMemory:
         fresh = weigh(sweep.beams, sweep.step, self.points, self.radius, float(tick), wakes)[: MAX_POINTS // 4]
         if not (len(fresh) or len(self.points)):
             return
-        _drop_strays(self.points, float(tick - UNCONFIRMED_TICKS), body, (*pose,))
+        drop_strays(self.points, float(tick - UNCONFIRMED_TICKS), body, (*pose,))
         if len(self.points) + len(fresh) > MAX_POINTS:
             distances = self._distances(pose)
             self.points[distances >= np.quantile(distances, 0.75), EVIDENCE] = 0
@@ -88,8 +88,8 @@ class ObstacleMemory:
 
 
 @kernel
-def _drop_strays(points: Array, expired: float, body: Array, pose: Triple) -> None:
-    """Take the evidence from points that were never confirmed, and from those that the body now stands on."""
+def drop_strays(points: Array, expired: float, body: Array, pose: Triple) -> None:
+    """Take the evidence from points or voxels that were never confirmed, and from those that the body now stands on."""
     cos, sin, rounding = math.cos(pose[YAW]), math.sin(pose[YAW]), body[SIZE, ROUNDING]
     for k in range(len(points)):
         x, y = into(points[k, X] - pose[X], points[k, Y] - pose[Y], cos, sin)

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from lsb_cbf_controller.errors import InputError
 from lsb_cbf_controller.geometry.pose import OmniTwist
 from lsb_cbf_controller.nodes.plumbing import qos
+from lsb_cbf_controller.nodes.plumbing.contract import STICK_TOPIC
 from lsb_cbf_controller.nodes.plumbing.mailbox import Mailbox
 from lsb_cbf_controller.nodes.plumbing.messages import TWIST_TYPES, measured_at, twist_in
 
@@ -24,7 +25,7 @@ class SteeringInput:
     def __init__(self, node: Node, stamped: bool) -> None:
         """`stamped` is the type to offer to a publisher that waits for a listener."""
         self._node, self._kind = node, TwistStamped if stamped else TwistMessage
-        self._topic = node.resolve_topic_name("cmd_vel_in")
+        self._topic = node.resolve_topic_name(STICK_TOPIC)
         if self._topic == node.resolve_topic_name("cmd_vel"):
             raise InputError(f"cmd_vel_in: {self._topic} is also cmd_vel, so the robot would steer itself; rename one")
         self._mailbox: Mailbox | None = self._subscribed()
@@ -65,4 +66,4 @@ class SteeringInput:
         yield from (refusal, self._clash)
 
     def _subscribed(self) -> Mailbox:
-        return Mailbox(self._node, self._kind, "cmd_vel_in", qos.SENSOR)
+        return Mailbox(self._node, self._kind, STICK_TOPIC, qos.SENSOR)

@@ -11,6 +11,8 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 
+from lsb_cbf_controller.nodes.plumbing.contract import STICK_TOPIC
+
 _TOPIC = re.compile(r"(/[A-Za-z_]\w*)+", re.ASCII)
 """A DDS program that is not ROS can announce other names, which rclpy refuses to look up."""
 
@@ -34,7 +36,7 @@ def commanded(node: Node) -> list[str]:
     return [
         topic
         for topic in _topics(node, {command_type(True), command_type(False)})
-        if node.count_subscribers(topic) and not topic.endswith("/cmd_vel_in")
+        if node.count_subscribers(topic) and not topic.endswith(f"/{STICK_TOPIC}")
     ]
 
 

@@ -11,11 +11,11 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from lsb_cbf_controller.nodes.plumbing import qos
+from lsb_cbf_controller.nodes.plumbing.contract import STICK_TOPIC
 from lsb_cbf_controller.nodes.plumbing.messages import TWIST_TYPES
 from lsb_cbf_controller.robot.facts import Robot
 from lsb_cbf_controller.view.keys import RELEASED, Arrows
 
-_TOPIC = "cmd_vel_in"
 _TURN_SHARE = 0.5
 """Of the top turn rate. A key is all or nothing, and at the full rate nobody can aim."""
 _LINGER = 3.0
@@ -27,7 +27,7 @@ class Stick:
 
     def __init__(self, node: Node, robot: Robot) -> None:
         self._node, self._robot = node, robot
-        self._topic = node.resolve_topic_name(_TOPIC)
+        self._topic = node.resolve_topic_name(STICK_TOPIC)
         self._publisher: Any = None
         self._arrows, self._used = RELEASED, -math.inf
         self._wake = node.create_guard_condition(self.publish)
@@ -66,5 +66,5 @@ class Stick:
     def _advertise(self) -> Any:
         for listener in self._node.get_subscriptions_info_by_topic(self._topic):
             if kind := TWIST_TYPES.get(listener.topic_type):
-                return self._node.create_publisher(kind, _TOPIC, qos.RELIABLE)
+                return self._node.create_publisher(kind, STICK_TOPIC, qos.RELIABLE)
         return None

@@ -6,18 +6,16 @@ import math
 
 import numpy as np
 
-from lsb_cbf_controller.clearance.body import VALUE, corner_contact
-from lsb_cbf_controller.geometry.footprint import LEVER, ROUNDING, SIZE
 from lsb_cbf_controller.geometry.mover import GIRTH, VX
-from lsb_cbf_controller.geometry.planar import into, length, put
-from lsb_cbf_controller.geometry.pose import XY, YAW, Array, Pose, Triple, X, Y
+from lsb_cbf_controller.geometry.planar import length, put
+from lsb_cbf_controller.geometry.pose import XY, Array, Pose, X, Y
 from lsb_cbf_controller.geometry.tree import COLUMNS, JUMP, morton_code, tree_of_sorted
 from lsb_cbf_controller.jit import kernel
 from lsb_cbf_controller.perception.clouds.evidence import weigh_voxels
 from lsb_cbf_controller.perception.clouds.hits import HIGH, LOW, VOXEL_COLUMNS, place_hits
 from lsb_cbf_controller.perception.clouds.reader import View
 from lsb_cbf_controller.perception.evidence import CONFIRMED, EVIDENCE, LAST_HIT, UNCONFIRMED_TICKS
-from lsb_cbf_controller.perception.memory import Codes
+from lsb_cbf_controller.perception.memory import Codes, drop_strays
 
 MAX_VOXELS = 20_000
 """Past this, the farthest are forgotten, until a quarter of the room is free."""
@@ -60,7 +58,7 @@ class CloudMemory:
     def update(self, view: View, fresh: Array, tick: int, pose: Pose, body: Array, wakes: Array) -> None:
         """Take in a view and its placed hits, for a body at `pose`. Movers have just been in the `wakes` (n, 5)."""
         weigh_voxels(view, self.voxels, self._radius, float(tick), wakes)
-        _drop_strays(self.voxels, float(tick - UNCONFIRMED_TICKS), body, (*pose,))
+        drop_strays(self.voxels, float(tick - UNCONFIRMED_TICKS), body, (*pose,))
         self._merge(fresh)
         if len(self.voxels) > MAX_VOXELS:
             kept = 3 * MAX_VOXELS // 4
@@ -87,18 +85,6 @@ class CloudMemory:
         self.voxels, self._codes = _one_a_voxel(voxels, codes, np.argsort(codes, kind="stable"))
         parts = self.voxels, self._codes, self._radius
         self._trees = _tree(*parts, True), _tree(*parts, False)
-
-
-@kernel
-def _drop_strays(voxels: Array, expired: float, body: Array, pose: Triple) -> None:
-    """Take the evidence from voxels that were never confirmed, and from those that the body now stands in."""
-    cos, sin, rounding = math.cos(pose[YAW]), math.sin(pose[YAW]), body[SIZE, ROUNDING]
-    for k in range(len(voxels)):
-        x, y = into(voxels[k, X] - pose[X], voxels[k, Y] - pose[Y], cos, sin)
-        is_near = x * x + y * y < (body[SIZE, LEVER] + rounding) ** 2
-        is_stale = voxels[k, EVIDENCE] < CONFIRMED and voxels[k, LAST_HIT] < expired
-        if is_stale or (is_near and corner_contact(body, x, y, rounding)[VALUE] < 0):
-            voxels[k, EVIDENCE] = 0.0
 
 
 @kernel
