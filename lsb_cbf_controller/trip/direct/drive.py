@@ -38,6 +38,7 @@ class DirectDrive(ABC):
         """Why the twist that goes to the guard is not the one that was asked for, if it is not."""
         self._wanted, self._is_held = REST, False
         self._floor: float | None = None
+        self._lowest = 0.0
         self._ticks = self._scans_wanted = 0
 
     def update(self, estimate: Estimate, pose: Pose, base: Estimator, refusal: str) -> None:
@@ -85,7 +86,11 @@ class DirectDrive(ABC):
         usual = usual_floors(robot).floor
         ample = usual + ELBOW_ROOM * robot.footprint.reach
         held = leaving_floors(robot, clearance, usual if clearance > ample else self._floor).floor
-        self._floor = max(held, min(clearance / 2, usual))
+        floor = max(held, min(clearance / 2, usual))
+        if self._floor is None or floor >= usual:
+            self._lowest = floor / 2
+        # Each push below the floor halves it. Unchecked, noise and a held stick would walk the robot into a wall.
+        self._floor = max(floor, min(self._lowest, clearance - _A_HAIR))
         return self._floor, max(min(ample, clearance - _A_HAIR), self._floor)
 
     @abstractmethod

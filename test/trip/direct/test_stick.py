@@ -78,6 +78,15 @@ def test_dust_beside_the_body_does_not_let_it_nearer_to_a_wall():
     assert 6 - 0.35 - hold(rig, FULL, 3)[-1].x >= robot.margin
 
 
+def test_pushed_deep_into_its_margin_it_comes_no_nearer_and_still_drives_off():
+    rig = rig_in(EMPTY, robot=cart(margin=0.04))
+    hold(rig, Twist(0.1, 0), 0.2)
+    rig.navigator.set_world(narrow := World((*ROOM[:3], rig.robot.footprint.vertices[:, 1].max() + 0.012)))
+    poses = hold(rig, Twist(0.5, -0.1), 3)
+    assert oracle(narrow, rig.robot.footprint, np.array(poses)).min() > 0.0119
+    assert poses[-1].x > 1
+
+
 def test_a_goal_comes_first():
     rig = rig_in(EMPTY)
     rig.navigator.set_goal(Goal(2, 0))
