@@ -103,11 +103,14 @@ def _drive(
             _time(navigator, path, part, spent)
         lidar, people = Lidar(case.world) if scans else None, crowds[case] if crowds else ()
         runs.append(simulate(navigator, *case[1:], lidar=lidar, movers=people, time_limit=40))
-    unit, steps = np.mean([*units, yardstick_ms()]), np.concatenate([run.step_ms for run in runs])
-    p50, p99 = np.percentile(steps, [50, 99])
+        units.append(yardstick_ms())
+    # The machine's speed drifts within seconds, so each trip is held against the yardsticks before and after it.
+    paced = list(zip(runs, np.convolve(units, [0.5, 0.5], "valid"), strict=True))
+    steps = np.concatenate([run.step_ms for run in runs])
+    p50, p99 = np.percentile(np.concatenate([run.step_ms / unit for run, unit in paced]), [50, 99])
     parts = [1e6 * spent[part] / len(steps) for part in _PARTS]
-    plan = np.median([run.plan_ms for run in runs])
-    figures = [f"{p50:.2f}", f"{p50 / unit:.2f}", f"{p99 / unit:.2f}", f"{plan / unit:.1f}"]
+    plan = np.median([run.plan_ms / unit for run, unit in paced])
+    figures = [f"{np.median(steps):.2f}", f"{p50:.3f}", f"{p99:.2f}", f"{plan:.1f}"]
     return figures, [f"{part:.0f}" for part in (*parts, 1e3 * steps.mean() - sum(parts))]
 
 
