@@ -68,7 +68,7 @@ def _outlined(values: np.ndarray) -> World:
 
 
 def _job(robot: Robot, world: World, start: Pose, goal: Goal) -> Job:
-    return Job(Request(robot, world, world.tree[:0], knots_of_stop(start, np.zeros((1, 2))), (goal,), Tolerance()))
+    return Job(Request(robot, world, world.tree[:0], knots_of_stop(start, np.zeros((1, 3))), (goal,), Tolerance()))
 
 
 def _drive(navigator: Navigator, pose: Pose, goal: Goal) -> None:

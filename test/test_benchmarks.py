@@ -20,6 +20,7 @@ SECTIONS = [
     "scaling",
     "learned_against_exact",
     "mppi_tuning",
+    "interpreter_lock",
 ]
 
 
